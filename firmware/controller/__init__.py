@@ -1,0 +1,1 @@
+"""The controller firmware: the loop, the guard, drivers, panel and flash storage."""

@@ -1,0 +1,3 @@
+from provertank.cli import main
+
+main()

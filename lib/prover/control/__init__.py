@@ -1,0 +1,1 @@
+"""The sequence and its rules: (state, inputs, time) -> outputs, events."""

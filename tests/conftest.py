@@ -1,0 +1,54 @@
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
+settings.load_profile("seeded")
+
+ROOT = Path(__file__).parent.parent
+
+
+@pytest.fixture(scope="session")
+def prover():
+    """Run the real command in a process of its own."""
+
+    def run(*arguments, timeout=180, **options):
+        command = [sys.executable, "-m", "provertank", *map(str, arguments)]
+        return subprocess.run(command, capture_output=True, text=True, timeout=timeout, **options)
+
+    return run
+
+
+@pytest.fixture(scope="session")
+def micropython():
+    """Run a script on real 64-bit MicroPython, with lib/ and firmware/ on its path.
+
+    A missing MicroPython is a failure, never a skip.
+    """
+
+    def run(script, *arguments, heap="8M", timeout=180):
+        paths = [str(ROOT / "lib"), str(ROOT / "firmware")]
+        program = f"import sys; sys.path[:0] = {paths!r}\n{script}"
+        command = [sys.executable, "-m", "micropython_unix", "-X", f"heapsize={heap}"]
+        done = subprocess.run(
+            [*command, "-c", program, *map(str, arguments)],
+            capture_output=True,
+            text=True,
+            timeout=timeout,
+        )
+        assert done.returncode == 0, done.stdout + done.stderr
+        return done.stdout
+
+    return run
+
+
+@pytest.fixture(scope="session")
+def reference_files():
+    """Published worksheets and vectors, which a checkout may or may not have beside it."""
+    folder = ROOT.parent / "shared"
+    if not (folder / "worksheets").is_dir():
+        pytest.skip("the reference worksheets and vectors are not beside this checkout")
+    return folder
