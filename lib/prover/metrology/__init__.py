@@ -1,0 +1,1 @@
+"""Numbers, units, liquids, materials, meter proving and calibration, in integers only."""
