@@ -1,0 +1,1 @@
+"""Proving reports and histories: as PDF, as charts and on the terminal."""

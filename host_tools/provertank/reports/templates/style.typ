@@ -1,0 +1,126 @@
+// The look shared by reports and certificates. Strings from `data` are shown as they are:
+// never pass one to `eval`.
+
+#let _input = json("input.json")
+#let data = _input.data
+
+#let ink = rgb("#1b2733")
+#let accent = rgb("#17456e")
+#let muted = rgb("#56626e")
+#let _rule = rgb("#c3cbd3")
+#let _tint = rgb("#eef2f6")
+#let _tones = (good: rgb("#176b3a"), bad: rgb("#b3261e"), warn: rgb("#8a5a00"), plain: accent)
+
+#let small(body) = text(size: 8pt, fill: muted, body)
+#let code(body) = text(font: "DejaVu Sans Mono", size: 7pt, body)
+
+#let _letterhead(title, subtitle) = {
+  let logo = _input.page.logo
+  let picture = if logo { image("logo", width: 42mm) }
+  grid(
+    columns: (1fr, 42%), column-gutter: 6mm, align: (left + bottom, right + bottom),
+    {
+      text(size: 21pt, weight: "bold", fill: accent, title)
+      if subtitle != "" { linebreak(); text(size: 10.5pt, fill: muted, subtitle) }
+    },
+    {
+      if logo {
+        context block(below: 2mm, if measure(picture).height > 15mm {
+          image("logo", height: 15mm)
+        } else { picture })
+      }
+      text(size: 11pt, weight: "bold", _input.page.company)
+    },
+  )
+  v(-1mm)
+  line(length: 100%, stroke: 1.2pt + accent)
+}
+
+// The page. `reference` and `stamp` (such as "SIMULATED") repeat on every sheet.
+#let sheet(title: "", subtitle: "", reference: "", stamp: "", body) = {
+  set document(title: title + " " + reference)
+  set text(font: "Libertinus Serif", size: 9.5pt, fill: ink, number-width: "tabular")
+  set par(leading: 0.5em, spacing: 0.8em)
+  set page(
+    paper: _input.page.paper,
+    margin: (x: 17mm, top: 16mm, bottom: 19mm),
+    footer: context {
+      line(length: 100%, stroke: 0.4pt + _rule)
+      v(-1mm)
+      grid(
+        columns: (1fr, auto, auto), column-gutter: 5mm,
+        small[#title #reference],
+        text(size: 8pt, weight: "bold", fill: _tones.bad, stamp),
+        small[Page #counter(page).display("1 of 1", both: true)],
+      )
+    },
+  )
+  show heading: set text(size: 11pt, fill: accent)
+  show heading: set block(above: 4.5mm, below: 2mm)
+  // A name with no spaces in it must still break inside its cell; a hash stays whole.
+  show regex("[^\s\u{200b}]{34,}"): word => {
+    if word.text.contains(regex("^[0-9a-f]+$")) { return word }
+    word.text.clusters().chunks(8).map(array.join).join(sym.zws)
+  }
+  _letterhead(title, subtitle)
+  body
+}
+
+// A box that cannot be missed. Tones: good, bad, warn, plain.
+#let banner(headline, tone: "plain", body) = block(
+  width: 100%, inset: (x: 3.5mm, y: 2.8mm), above: 2.5mm, below: 2.5mm, breakable: false,
+  fill: _tones.at(tone).lighten(92%), stroke: (left: 3pt + _tones.at(tone)),
+  grid(
+    columns: (auto, 1fr), column-gutter: 5mm, align: horizon,
+    text(size: 14pt, weight: "bold", fill: _tones.at(tone), headline), body,
+  ),
+)
+
+// Labelled values: an array of (label, value).
+#let facts(pairs, label-width: 29mm) = grid(
+  columns: (label-width, 1fr), column-gutter: 2mm, row-gutter: 1.7mm,
+  ..pairs.map(((label, value)) => (text(fill: muted, label), [#value])).flatten(),
+)
+
+#let side-by-side(..parts) = block(above: 4.5mm, grid(
+  columns: (1fr,) * parts.pos().len(), column-gutter: 7mm, ..parts.pos(),
+))
+
+// A cell is a string, or (text:, tone:?, strong:?, mark:?) with a mark set as a superscript.
+#let _cell(cell) = if type(cell) != dictionary { [#cell] } else {
+  let tone = cell.at("tone", default: none)
+  text(
+    fill: if tone == none { ink } else { _tones.at(tone) },
+    weight: if cell.at("strong", default: tone != none) { "bold" } else { "regular" },
+    cell.text,
+  )
+  if "mark" in cell { box(width: 0pt, super(typographic: false, size: 0.75em, cell.mark)) }
+}
+
+// A table whose header repeats on each page. Columns in `words` are set left, others right.
+#let figures(header, rows, columns: auto, words: (0,)) = {
+  set text(size: 8.5pt)
+  set table.cell(breakable: false)
+  table(
+    columns: if columns == auto { (auto,) + (1fr,) * (header.len() - 1) } else { columns },
+    align: (x, y) => (if x in words { left } else { right }) + (if y == 0 { bottom } else { top }),
+    inset: (x: 1.7mm, y: 1.25mm),
+    stroke: (x, y) => (bottom: if y == 0 { 0.7pt + accent } else { 0.3pt + _rule }),
+    fill: (x, y) => if y == 0 { _tint },
+    table.header(..header.map(cell => strong(_cell(cell)))),
+    ..rows.flatten().map(_cell),
+  )
+}
+
+#let chart(name, alt: none) = image(bytes(_input.charts.at(name)), width: 100%, alt: alt)
+
+// A line to sign on for each of an array of (role, name); the name may be "".
+#let signatures(people) = block(above: 13mm, breakable: false, grid(
+  columns: (1fr,) * people.len(), column-gutter: 7mm,
+  ..people.map(((role, name)) => {
+    line(length: 100%, stroke: 0.5pt + ink)
+    v(-1.5mm)
+    small[#role: signature and date]
+    if name != "" { linebreak(); name }
+  }),
+))
