@@ -1,5 +1,9 @@
 """The controller's switches and outputs. A name's place in its tuple is its bit in a mask."""
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
 # Each is true while the condition that it names holds, whatever the wiring's polarity.
 INPUTS = (
     "estop",
@@ -19,3 +23,35 @@ INPUTS = (
 
 # De-energised means closed or stopped. `fill` alone gives slow flow; `fill_fast` adds to it.
 OUTPUTS = ("fill", "fill_fast", "drain", "drain_trim", "pump")
+
+
+def mask(*names: str) -> int:
+    """The bits of these inputs."""
+    return sum(1 << INPUTS.index(name) for name in names)
+
+
+class Signals:
+    """All that the sequence knows of the world in one pass. Times are ms and never wrap."""
+
+    def __init__(self) -> None:
+        self.now = 0
+        self.active = 0  # debounced inputs, as a mask
+        self.changed_at = [0] * len(INPUTS)  # the first edge of each input's last change
+        self.energised = 0  # outputs that are on, or granted and about to be
+        self.switched_at = [0] * len(OUTPUTS)
+        self.trip: str | None = None  # the fault for which the guard dropped the outputs
+        self.key: str | None = None
+        self.pulses = 0
+        self.sensors: dict[str, Any] = {}
+
+    def is_active(self, name: str) -> bool:
+        return bool(self.active & _BITS[name])
+
+    def since(self, name: str) -> int:
+        return self.changed_at[INPUTS.index(name)]
+
+    def is_on(self, output: str) -> bool:
+        return bool(self.energised >> OUTPUTS.index(output) & 1)
+
+
+_BITS = {name: mask(name) for name in INPUTS}
