@@ -1,0 +1,122 @@
+"""A TOML file's contents, and errors that point back into the file."""
+
+import re
+import tomllib
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from decimal import Decimal
+from pathlib import Path
+from typing import Any
+
+from prover.control.schema import key_name
+from provertank.errors import UserError
+from provertank.reading import files, numbers
+from provertank.reading.key_lines import key_lines
+from provertank.reading.quantities import is_unit
+from provertank.reading.values import Key, Problem, printable, shown
+
+_DEEPEST = 8
+_SPACES = re.compile("[\u00a0\u2007\u2009\u202f\u3000]")
+
+
+@dataclass
+class Document:
+    path: Path
+    text: str
+    data: dict[str, Any]
+    cells: dict[Key, str] = field(default_factory=dict)  # where values from a spreadsheet stand
+    runs_path: Path | None = None
+
+    def error(self, key: Key, problem: str) -> UserError:
+        """The error to raise for a key such as ("run", 1, "meter_end"): file, place, key, problem."""
+        parts = (self._place(key), printable(key_name(key))[:120], problem)
+        message = ": ".join(filter(None, parts))
+        return UserError(message if message.endswith((".", "?")) else message + ".")
+
+    def _place(self, key: Key) -> str:
+        """The key's own place or, if it is missing, that of the nearest table round it."""
+        lines = key_lines(self.text)
+        for length in range(len(key), 0, -1):
+            if key[:length] in self.cells:
+                return self.cells[key[:length]]
+            if key[:length] in lines:
+                return f"{self.path}, line {lines[key[:length]]}"
+        return str(self.path)
+
+
+def read_document(path: Path) -> Document:
+    path = Path(path)
+    content = files.read_bytes(path)
+    if content.startswith((b"PK\x03\x04", b"%PDF", b"{\\rtf")):
+        raise UserError(
+            f"{path} is not plain text; give a TOML file, in which a worksheet can name a "
+            'spreadsheet as runs = "runs.xlsx".'
+        )
+    return parse_document(files.decode(content, path), path)
+
+
+def read_toml(path: Path) -> dict[str, Any]:
+    """The file's tables as typed. A bare decimal is a Decimal, so that it keeps its digits."""
+    return read_document(path).data
+
+
+def parse_document(text: str, path: Path) -> Document:
+    text = _SPACES.sub(" ", text)
+    try:
+        data = tomllib.loads(text, parse_float=Decimal)
+        marks = numbers.decimal_marks(filter(_is_quantity, _strings(data, 0)))
+    except tomllib.TOMLDecodeError as error:
+        raise UserError(_syntax_message(text, path, str(error))) from None
+    except (RecursionError, ValueError, ArithmeticError):
+        raise UserError(
+            f"{path} has tables nested too deeply or a number too long; check that it is the "
+            "right file."
+        ) from None
+    if not data:
+        raise UserError(f"{path} is empty; check that it was saved.")
+    return Document(path, text, _typed(data, marks))
+
+
+def _strings(value: object, depth: int) -> Iterator[str]:
+    if depth > _DEEPEST:
+        raise RecursionError
+    if isinstance(value, str):
+        yield value
+    elif isinstance(value, dict | list):
+        for item in value.values() if isinstance(value, dict) else value:
+            yield from _strings(item, depth + 1)
+
+
+def _is_quantity(typed: str) -> bool:
+    """Only quantities show how a file marks decimals: "8.1" may be a clause or a meter's name."""
+    try:
+        return is_unit(numbers.split(typed, reaches_thousands=False)[1])
+    except Problem:
+        return False
+
+
+def _typed(value: Any, marks: frozenset[str]) -> Any:
+    if isinstance(value, dict):
+        return {name: _typed(item, marks) for name, item in value.items()}
+    if isinstance(value, list):
+        return [_typed(item, marks) for item in value]
+    return numbers.Typed.among(value, marks) if isinstance(value, str) else value
+
+
+def _syntax_message(text: str, path: Path, complaint: str) -> str:
+    lines = text.rstrip().split("\n")
+    place = re.search(r"at line (\d+)", complaint)
+    number = min(int(place[1]), len(lines)) if place else len(lines)
+    line = lines[number - 1].strip()
+    complaint = printable(complaint.partition(" (at ")[0][:100])
+    if re.search("[“”„‘’«»]", line.partition("#")[0]) and line.count('"') < 2:
+        remedy = 'use straight quotes (") in place of typographic ones'
+    elif "Cannot" in complaint or "Duplicate" in complaint:
+        remedy = "it repeats an earlier key or table, so remove one of them"
+    elif "\\" in line:
+        remedy = "write / in a path, or put the text in single quotes"
+    elif re.match(r"[\w.-]+\s*=\s*[^\s\"'\[{]", line):
+        remedy = "put the value in double quotes"
+    else:
+        remedy = f'{complaint[:1].lower()}{complaint[1:]}; a line reads key = "value" or [table]'
+    return f"{path}, line {number}: {shown(line)} is not valid TOML; {remedy}."

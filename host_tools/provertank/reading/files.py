@@ -1,0 +1,106 @@
+"""A user's file as bytes of a bounded size, and those bytes as text."""
+
+import codecs
+import itertools
+import re
+from pathlib import Path
+
+from provertank import terminal
+from provertank.errors import UserError
+from provertank.reading.values import shown
+
+MOST_BYTES = 1_000_000
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+# Windows Western, Cyrillic and Central European; then Excel's "CSV (MS-DOS)" and "CSV (Macintosh)".
+_CODE_PAGES = ("cp1252", "cp1251", "cp1250", "cp850", "mac_roman")
+_DECLARED = re.compile(rb"#.{0,20}coding[:=] *([-\w]+)")
+_FOREIGN_WORD = re.compile(r"(?<![A-Za-z])[A-Za-z]*[^\x00-\x7f][A-Za-z\x80-\U0010ffff]*")
+_UNIT_SIGNS = re.compile(r"[°º](?=[CFcfA\W]|$)|(?<=m)[²³]|(?<=in)³|(?<=ft)³|µ")
+_PUNCTUATION = "\u00a0±×·–—‘’“”„«»…€№§"
+
+
+def read_bytes(path: Path) -> bytes:
+    try:
+        if path.exists() and not path.is_file():
+            raise UserError(f"{path} is not a file; name the file itself.")
+        with path.open("rb") as file:
+            content = file.read(MOST_BYTES + 1)
+    except FileNotFoundError:
+        raise UserError(f"{path} does not exist; check the name and the folder.") from None
+    except (OSError, ValueError) as error:
+        reason = getattr(error, "strerror", error)
+        raise UserError(f"{path} cannot be read ({reason}); close it elsewhere.") from None
+    if len(content) > MOST_BYTES:
+        raise UserError(f"{path} is larger than the limit of 1 MB; check that it is the right one.")
+    return content
+
+
+def decode(content: bytes, path: Path) -> str:
+    """The text, with \\n for every line ending."""
+    encoding = _marked_encoding(content) or _unmarked_encoding(content, path)
+    try:
+        text = content.decode(encoding)
+    except (UnicodeError, LookupError):
+        raise UserError(f"{path} is not valid {encoding} text; save it again as UTF-8.") from None
+    text = text.replace("\ufeff", "").rstrip("\x00\x1a")
+    if "\x00" in text:
+        raise UserError(f"{path} is not a text file; save it as plain text in UTF-8.")
+    return re.sub(r"\r{1,2}\n|\r", "\n", text)
+
+
+def _marked_encoding(content: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if content.startswith(mark):
+            return encoding
+    start = content[:400]
+    for encoding, high_bytes in (("utf-16-le", start[1::2]), ("utf-16-be", start[::2])):
+        if high_bytes.count(0) > len(high_bytes) / 2:
+            return encoding
+    return None
+
+
+def _unmarked_encoding(content: bytes, path: Path) -> str:
+    try:
+        content.decode("utf-8")
+    except UnicodeDecodeError:
+        declared = _DECLARED.match(content)
+        return declared[1].decode() if declared else _code_page(content, path)
+    return "utf-8"
+
+
+def _code_page(content: bytes, path: Path) -> str:
+    """The first code page in which every word makes sense.
+
+    Figures and units never depend on the choice. A name can, so the user is shown one.
+    """
+    for page in _CODE_PAGES:
+        text = content.decode(page, "replace")
+        words = _FOREIGN_WORD.findall(re.sub(f"[{_PUNCTUATION}]", " ", _UNIT_SIGNS.sub(" ", text)))
+        if all(map(_is_one_script, words)):
+            if words:
+                terminal.say(
+                    f"warning: {path} is not UTF-8 and was read as {page}, with words such as "
+                    f"{shown(words[0])}; if that is wrong, save it as UTF-8."
+                )
+            return page
+    raise UserError(f"{path} is in an encoding that cannot be told; save it as UTF-8.")
+
+
+def _is_one_script(word: str) -> bool:
+    """A Cyrillic word has no Latin letter; a Latin one is not all accents, nor has one in capitals
+    straight after a small letter."""
+    if not word.isalpha():
+        return False
+    cyrillic = ["\u0400" <= letter <= "\u04ff" for letter in word]
+    if any(cyrillic):
+        return all(cyrillic)
+    if any(a.islower() and b.isupper() and not b.isascii() for a, b in itertools.pairwise(word)):
+        return False
+    return len(word) < 3 or any(letter.isascii() for letter in word)

@@ -1,0 +1,97 @@
+"""Decimal numbers in any country's spelling, refused where they could be read in two ways."""
+
+import re
+from collections.abc import Iterable
+from decimal import Decimal
+
+from provertank.reading.values import Problem, plain, shown
+
+_LONGEST = 80
+_LEADING_NUMBER = re.compile(
+    r"(?P<sign>[+-]?) ?(?P<digits>[.,]?[0-9](?:[0-9.,'\u2019]| (?=[0-9]{3}))*)"
+    r"(?:[eE](?P<e>[+-]?[0-9]{1,3})| ?[x\u00d7*\u00b7] ?10(?:\^|(?=-))(?P<ten>[+-]?[0-9]{1,2}))?"
+    r" ?(?P<rest>.*)"
+)
+_GROUPED = re.compile(r"([1-9][0-9]{0,2}([.,' \u2019])[0-9]{3}(?:\2[0-9]{3})*)(?:(?!\2)[.,](\d*))?")
+_UNGROUPED = re.compile(r"([0-9]*)(?:[.,]([0-9]*))?")
+_EITHER_WAY = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
+
+
+class Typed(str):
+    """Text from a file, with the decimal marks that the file's other numbers prove it uses."""
+
+    marks: frozenset[str]
+
+    @classmethod
+    def among(cls, words: str, marks: frozenset[str]) -> "Typed":
+        typed = cls(words)
+        typed.marks = marks
+        return typed
+
+
+def decimal_marks(numbers: Iterable[str]) -> frozenset[str]:
+    """Which of "." and "," these numbers use, beyond doubt, before their decimals."""
+    marks = set()
+    for typed in numbers:
+        match = _LEADING_NUMBER.fullmatch(plain(typed[:_LONGEST]))
+        if match and not _EITHER_WAY.fullmatch(match["digits"]):
+            parts = _whole_and_decimals(match["digits"])
+            if parts and parts[1]:
+                marks.add(match["digits"][-len(parts[1]) - 1])
+    return frozenset(marks)
+
+
+def split(value: object, *, reaches_thousands: bool = True) -> tuple[str, str]:
+    """A value's leading number, as the core reads numbers, and the text after it."""
+    if isinstance(value, bool) or not isinstance(value, str | int | float | Decimal):
+        raise Problem(f"{shown(value)} is not a number")
+    if len(str(value)) > _LONGEST:
+        raise Problem(f"{shown(value)} is too long for a number")
+    match = _LEADING_NUMBER.fullmatch(plain(str(value)))
+    parts = match and _whole_and_decimals(match["digits"])
+    if not match or not parts:
+        raise Problem(f"{shown(value)} is not a number")
+    exponent = match["e"] or match["ten"]
+    if _EITHER_WAY.fullmatch(match["digits"]) and reaches_thousands and not exponent:
+        _refuse_if_ambiguous(value, match["digits"])
+    whole, decimals = parts
+    number = match["sign"].strip("+") + (whole.lstrip("0") or "0") + (decimals and "." + decimals)
+    return number + (f"e{int(exponent)}" if exponent else ""), match["rest"]
+
+
+def _whole_and_decimals(digits: str) -> tuple[str, str] | None:
+    if match := _UNGROUPED.fullmatch(digits):
+        return match[1], match[2] or ""
+    if match := _GROUPED.fullmatch(digits):
+        return match[1].replace(match[2], ""), match[3] or ""
+    return None
+
+
+def _refuse_if_ambiguous(value: object, digits: str) -> None:
+    """1,250 is a decimal only among decimal commas, and 1.250 only when not among them."""
+    among_commas = isinstance(value, Typed) and value.marks == {","}
+    whole, mark, decimals = digits[:-4], digits[-4], digits[-3:]
+    # Tanks are named in round thousands, so 1,000 stays in doubt even among decimal commas.
+    if among_commas if mark == "." else not among_commas or decimals == "000":
+        raise Problem(
+            f"{shown(value)} is ambiguous, as its {'comma' if mark == ',' else 'point'} may mark "
+            f"thousands or decimals; write {whole}{decimals} or {whole}.{decimals}0"
+        )
+
+
+def number(value: object) -> str:
+    """A pure number, such as a factor. None of these reaches a thousand."""
+    digits, rest = split(value, reaches_thousands=False)
+    if rest:
+        raise Problem(f"{shown(value)} must be a plain number, without a unit")
+    return digits
+
+
+def count(value: object) -> int:
+    digits, rest = split(value)
+    amount = Decimal(digits)
+    if rest or amount != amount.to_integral_value() or abs(amount) >= 10**15:
+        raise Problem(f"{shown(value)} is not a whole number")
+    if isinstance(value, str) and _EITHER_WAY.fullmatch(digits):
+        raise Problem(f"{shown(value)} is ambiguous; write the number without a point or comma")
+    return int(amount)

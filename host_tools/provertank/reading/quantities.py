@@ -1,0 +1,95 @@
+"""Quantities as people type them, turned into the "<decimal> <unit>" that the core reads."""
+
+import re
+
+from prover.errors import InputError
+from prover.metrology import units
+from provertank.reading import numbers
+from provertank.reading.values import Problem, plain, shown
+
+# Applied in order to a unit in lower case without spaces, and to the core's own names alike.
+_SPELLINGS = (
+    (r"^(pulses?|imp|p|1)(?=/|per)", ""),
+    (r"^per|(?<=[a-z3])per(?=[a-z°])", "/"),
+    (r"^(.+?)\^?-1$", r"/\1"),
+    (r"[\^.·*]", ""),
+    (r"(degrees?|deg|°|o(?=[cf]$))", ""),
+    (r"celsius|centigrade", "c"),
+    (r"fahrenheit", "f"),
+    (r"kelvin", "k"),
+    (r"millilit(re|er)s?|^cc$", "ml"),
+    (r"lit(re|er)s?|ltrs?|dm3", "l"),
+    (r"^cm3$", "ml"),
+    (r"^g/ml$|^g/cc$", "g/cm3"),
+    (r"gallons?|gals", "gal"),
+    (r"usgal|gal\(us\)", "gal"),
+    (r"(imperial|uk)gal|gal\((uk|imp)\)", "impgal"),
+    (r"barrels?", "bbl"),
+    (r"cu(bic)?in(ch(es)?)?", "in3"),
+    (r"inch(es)?", "in"),
+    (r"^gpm$", "gal/min"),
+    (r"^lpm$", "l/min"),
+    (r"seconds?|secs?", "s"),
+    (r"minutes?|mins", "min"),
+    (r"hours?|hrs?", "h"),
+    (r"^(psi|bar|kpa)(g|\(g\))$", r"\1"),
+    (r"ohms|ω", "ohm"),
+    (r"lbs", "lb"),
+    (r"^(/cent|pct)$", "%"),
+)
+# No value of these kinds reaches a thousand, so a comma in one can only mark decimals.
+_SMALL_KINDS = {"temperature", "temperature_difference", "expansion", "compressibility", "percent"}
+_SMALL_UNITS = {"g/cm3", "kg/L", "RD60", "degAPI"}
+
+
+def _spelling(unit: str) -> str:
+    unit = plain(unit).lower().replace(" ", "")
+    for pattern, replacement in _SPELLINGS:
+        unit = re.sub(pattern, replacement, unit)
+    return unit
+
+
+_UNITS = {kind: {_spelling(unit): unit for unit in names} for kind, names in units.UNITS.items()}
+# In these the case of one letter is a factor of a thousand million.
+_WRONG_PREFIX = {"mPa", "Ml", "Mg", "Mm"}
+
+
+def same_unit(one: str, other: str) -> bool:
+    return _spelling(one) == _spelling(other)
+
+
+def is_unit(typed: str) -> bool:
+    spelling = _spelling(typed[:40])
+    return any(spelling in known for known in _UNITS.values())
+
+
+def quantity(value: object, kind: str) -> str:
+    """Read "−0,3 l" as "-0.3 L". A missing unit, or one of another kind, is a Problem."""
+    digits, typed_unit = numbers.split(value, reaches_thousands=False)
+    unit = _unit(value, typed_unit, kind)
+    if kind not in _SMALL_KINDS and unit not in _SMALL_UNITS:
+        numbers.split(value)
+    try:
+        units.parse(f"{digits} {unit}", kind)
+    except InputError as error:
+        raise Problem(str(error)) from None
+    return f"{digits} {unit}"
+
+
+def _unit(value: object, typed: str, kind: str) -> str:
+    spelling = _spelling(typed)
+    if spelling in _UNITS[kind] and typed not in _WRONG_PREFIX:
+        return _UNITS[kind][spelling]
+    accepted = ", ".join(units.UNITS[kind])
+    if not typed:
+        raise Problem(f"{shown(value)} has no unit; add one of {accepted}")
+    for other, known in _UNITS.items():
+        if spelling in known and other != kind:
+            raise Problem(
+                f"{shown(value)} is {_named(other)} where {_named(kind)} belongs; use {accepted}"
+            )
+    raise Problem(f"{shown(value)} is not in a unit of {_named(kind)}; use {accepted}")
+
+
+def _named(kind: str) -> str:
+    return ("an " if kind[0] in "aeiou" else "a ") + kind.replace("_", " ")

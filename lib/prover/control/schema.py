@@ -1,0 +1,174 @@
+"""Check a tree of settings against its schema.
+
+A schema states each setting once, as `(kind, default, bounds...)`:
+
+    ("volume", REQUIRED, "1 L", "100 m3")   any kind of quantity, "number" or "count"
+    ("text", "", 40)                        its most bytes as stored
+    ("choice", "neck", ("neck", "weir"))
+    ("flag", False) and ("date", OPTIONAL)
+    ("table", {}, {key: setting})
+    ("list", [], setting, fewest, most)
+    ("map", {}, setting, most, name)        the user's own names as keys
+"""
+
+from prover.errors import InputError
+from prover.metrology import fixed, units
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+    Setting = tuple[Any, ...]
+    Key = tuple[str | int, ...]
+    Tree = dict[str, Any]
+
+REQUIRED = object()
+OPTIONAL = None
+
+# Settings that both a tank file and a job hold.
+FORMAT = ("choice", REQUIRED, (1,))
+NAME = ("text", REQUIRED, 72)
+VOLUME = ("volume", REQUIRED, "0.1 L", "100000 L")
+REFERENCE_TEMPERATURE = ("temperature", REQUIRED, "0 degC", "40 degC")
+VESSEL_EXPANSION = ("expansion", REQUIRED, "0.5e-6 /degC", "300e-6 /degC")
+
+_TYPES = {
+    "table": (dict, "a table"),
+    "map": (dict, "a table"),
+    "list": (list, "a list"),
+    "flag": (bool, "true or false"),
+    "count": (int, "a whole number"),
+}
+_LONGEST_NUMBER = 32
+
+
+class SettingError(InputError):
+    """Carries `key` and `problem` apart, so that the laptop can point at the file's line."""
+
+    key: "Key"
+    problem: str
+
+
+def key_name(key: "Key") -> str:
+    """("meter", 1, "limits", "runs") reads "meter 2, limits.runs"."""
+    name, joint = "", ""
+    for part in key:
+        if isinstance(part, int):
+            name, joint = "%s %d" % (name, part + 1), ", "
+        else:
+            name, joint = name + joint + part, "."
+    return name
+
+
+def require(holds: object, key: "Key", problem: str) -> None:
+    if not holds:
+        error = SettingError(key_name(key) + ": " + problem if key else problem)
+        error.key, error.problem = key, problem
+        raise error
+
+
+def optional(setting: "Setting") -> "Setting":
+    return (setting[0], OPTIONAL) + setting[2:]
+
+
+def stored_size(value: "Any") -> int:
+    """The bytes that a value takes as compact ASCII JSON, where a letter such as ü takes six."""
+    if isinstance(value, dict):
+        return 1 + max(1, sum(stored_size(k) + stored_size(v) + 2 for k, v in value.items()))
+    if isinstance(value, list):
+        return 1 + max(1, sum(stored_size(item) + 1 for item in value))
+    if not isinstance(value, str):
+        return len(str(value))
+    size = 2
+    for letter in value:
+        code = ord(letter)
+        size += 12 if code > 0xFFFF else 6 if code > 126 else 2 if letter in '"\\' else 1
+    return size
+
+
+def checked_document(document: "Any", settings: "dict[str, Setting]") -> "Tree":
+    """A new tree with every default filled in. The format is checked before the keys it defines."""
+    require(isinstance(document, dict), (), "the settings must be a table")
+    require("format" in document, ("format",), "missing; start the file with format = 1")
+    require(
+        document["format"] == 1, ("format",), "this release reads format 1; a later one may need it"
+    )
+    return _table(document, settings, ())
+
+
+def _checked(value: "Any", setting: "Setting", key: "Key") -> "Any":
+    kind = setting[0]
+    if kind == "choice":
+        choices = setting[2]
+        known = type(value) is type(choices[0]) and value in choices
+        require(known, key, "%s is not one of %s" % (str(value)[:40], ", ".join(map(str, choices))))
+        return value
+    expected, in_words = _TYPES.get(kind, (str, "text in quotes"))
+    require(type(value) is expected, key, "must be " + in_words)
+    if kind == "table":
+        return _table(value, setting[2], key)
+    if kind == "list":
+        require(setting[3] <= len(value) <= setting[4], key, "needs %d to %d entries" % setting[3:])
+        return [_checked(item, setting[2], key + (i,)) for i, item in enumerate(value)]
+    if kind == "map":
+        require(len(value) <= setting[3], key, "takes at most %d entries" % setting[3])
+        return {
+            _checked(name, setting[4], key): _checked(item, setting[2], key + (name,))
+            for name, item in value.items()
+        }
+    if kind == "text":
+        _check_text(value, setting, key)
+    elif kind == "date":
+        require(_is_date(value), key, "%s is not a date such as 2026-03-31" % value[:20])
+    elif kind != "flag":
+        _check_range(value, setting, key)
+    return value
+
+
+def _table(given: "Tree", settings: "dict[str, Setting]", key: "Key") -> "Tree":
+    for name in given:
+        require(name in settings, key + (name,), "unknown key")
+    table = {}
+    for name, setting in settings.items():
+        here = key + (name,)
+        require(name in given or setting[1] is not REQUIRED, here, "missing; add it")
+        if name in given or setting[1] is not OPTIONAL:
+            table[name] = _checked(given.get(name, setting[1]), setting, here)
+    return table
+
+
+def _check_text(text: str, setting: "Setting", key: "Key") -> None:
+    require(text.strip() or setting[1] is not REQUIRED, key, "must not be empty")
+    require(
+        len(text) <= setting[2] and stored_size(text) - 2 <= setting[2],
+        key,
+        "too long; shorten it to %d characters, counting 6 for each outside ASCII" % setting[2],
+    )
+    printable = all(" " <= letter < "\x7f" or ord(letter) >= 0xA0 for letter in text)
+    require(printable, key, "must be one line without control characters")
+
+
+def _is_date(text: str) -> bool:
+    parts = text.split("-")
+    if [len(part) for part in parts] != [4, 2, 2] or text.strip("0123456789-"):
+        return False
+    year, month, day = (int(part) if part.isdigit() else 0 for part in parts)
+    leap = year % 4 == 0 and (year % 100 != 0 or year % 400 == 0)
+    days = (31, 28 + leap, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31)
+    return year >= 1970 and 1 <= month <= 12 and 1 <= day <= days[month - 1]
+
+
+def _check_range(given: "Any", setting: "Setting", key: "Key") -> None:
+    kind, _, low, high = setting
+    require(len(str(given)) <= _LONGEST_NUMBER, key, "has too many digits")
+    try:
+        value, least, most = (_amount(item, kind) for item in (given, low, high))
+    except InputError as error:
+        require(False, key, str(error))
+    require(least <= value <= most, key, "%s is outside %s to %s" % (given, low, high))
+
+
+def _amount(value: "Any", kind: str) -> int:
+    if kind == "count":
+        return int(value)
+    return fixed.parse(value) if kind == "number" else units.parse(value, kind)
