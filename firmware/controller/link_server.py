@@ -1,0 +1,168 @@
+"""The controller's end of the cable: at most one request and one reply frame a poll."""
+
+import json
+from binascii import crc32
+
+from prover.errors import InputError
+from prover.link import frames
+from prover.records import codec
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+    from typing import Any
+
+    from controller.storage.journal import Journal
+
+_PATIENCE = 25  # polls that a reply may hold up the requests behind it
+_SEGMENTS_A_PAGE = 48
+
+
+class LinkServer:
+    def __init__(
+        self,
+        port: "Any",
+        journal: "Journal",
+        commands: "dict[str, Callable[[dict[str, Any]], dict[str, Any]]]",
+        may_write_flash: "Callable[[], bool]",
+    ) -> None:
+        self._port = port
+        self._journal = journal
+        self._commands = commands
+        self._may_write_flash = may_write_flash
+        self._receiver = frames.Receiver(frames.REQUEST)
+        self._unsent = b""
+        self._blocked_polls = 0
+        self._session: "bytes | None" = None
+        self._call = 0
+        self._request = b""
+        self._reply: "bytes | None" = None
+
+    def poll(self) -> None:
+        if self._may_write_flash():
+            self._journal.save_acknowledgement()
+        # Behind a host that has stopped reading, each reply replaces the last: `stop` still
+        # gets through and nothing queues.
+        if not self._unsent or self._blocked_polls >= _PATIENCE:
+            self._receive()
+        if self._unsent:
+            self._send()
+
+    def _receive(self) -> None:
+        frame = self._receiver.take()
+        if frame is None:
+            self._receiver.feed(self._port.read(frames.MAX_FRAME))
+            frame = self._receiver.take()
+        if frame:
+            kind, payload = self._answer(frame[0], frame[2])
+            self._unsent = frames.encode(frames.REPLY, kind, frame[1], payload)
+
+    def _send(self) -> None:
+        if self._port.writable():
+            taken = self._port.write(self._unsent)
+            # A write that took nothing has already waited: do not wait for this reply again.
+            self._unsent = self._unsent[taken:] if taken else b""
+            self._blocked_polls = 0
+        elif self._blocked_polls < _PATIENCE:
+            self._blocked_polls += 1
+
+    def _answer(self, kind: bytes, payload: bytes) -> "tuple[bytes, bytes]":
+        if kind == frames.HELLO:
+            if payload != self._session:
+                self._session, self._call, self._request, self._reply = payload, 0, b"", None
+            return frames.DONE, b"%d" % frames.PROTOCOL
+        if kind in (frames.READ, frames.SUM):
+            try:
+                return frames.DONE, self._read(kind, payload)
+            except (ValueError, OSError):
+                return frames.FAILED, b"no such part of the journal"
+        if kind not in (frames.CALL, frames.GET):
+            return frames.FAILED, b"unknown kind of frame"
+        try:
+            session, call, offset, total, piece = payload.split(b" ", 4)
+            numbers = _number(call), _number(offset), _number(total)
+        except ValueError:
+            return frames.FAILED, b"malformed frame"
+        if session != self._session:
+            return frames.NO_SESSION, b""
+        return self._exchange(kind, numbers[0], numbers[1], numbers[2], piece)
+
+    def _read(self, kind: bytes, payload: bytes) -> bytes:
+        segment, offset, count = [_number(field) for field in payload.split(b" ")]
+        if count > (frames.MAX_SUM if kind == frames.SUM else frames.MAX_READ):
+            raise ValueError
+        data = self._journal.read(segment, offset, count)
+        if kind == frames.SUM:
+            return b"%08x" % crc32(data)
+        escaped = frames.escape(data)
+        if len(escaped) > frames.MAX_PAYLOAD:
+            return frames.escape(data[: frames.MAX_PAYLOAD // 2])
+        return escaped
+
+    def _exchange(
+        self, kind: bytes, call: int, offset: int, total: int, piece: bytes
+    ) -> "tuple[bytes, bytes]":
+        """Take a piece of a request or give one of its reply. A repeated frame runs nothing."""
+        if total > frames.MAX_MESSAGE:
+            return frames.FAILED, b"a request may have %d bytes at most" % frames.MAX_MESSAGE
+        if call > self._call:
+            self._call, self._request, self._reply = call, b"", None
+        if call == self._call and kind == frames.CALL and self._reply is None:
+            if offset == len(self._request) and offset + len(piece) <= total:
+                self._request += piece
+            if len(self._request) < total:
+                return frames.DONE, b""
+            request, self._request, self._reply = self._request, b"", b'{"error":"it failed"}'
+            self._reply = self._run(request)
+        if call < self._call or self._reply is None:
+            return frames.FAILED, b"no such call"
+        start = offset if kind == frames.GET else 0
+        piece = self._reply[start : start + frames.MESSAGE_PIECE]
+        return frames.DONE, b"%d " % len(self._reply) + piece
+
+    def _run(self, request: bytes) -> bytes:
+        reply: "dict[str, Any]"
+        try:
+            name, arguments = json.loads(request)
+            reply = {"result": self._command(name)(dict(arguments))}
+        except InputError as error:
+            reply = {"error": str(error)}
+        except (ValueError, LookupError, TypeError, AttributeError, RuntimeError) as error:
+            reply = {"error": "the request is malformed (%s)" % type(error).__name__}
+        text = codec.ascii_json(reply).encode()
+        return text if len(text) <= frames.MAX_MESSAGE else b'{"error":"the reply is too long"}'
+
+    def _command(self, name: str) -> "Callable[[dict[str, Any]], dict[str, Any]]":
+        if name == "journal":
+            return self._describe_journal
+        if name == "acknowledge":
+            return self._acknowledge
+        if name not in self._commands:
+            raise InputError("this firmware has no command %s: run `prover deploy`" % name[:40])
+        return self._commands[name]
+
+    def _describe_journal(self, arguments: "dict[str, Any]") -> "dict[str, Any]":
+        journal = self._journal
+        segments = journal.segments(arguments.get("after", 0), _SEGMENTS_A_PAGE + 1)
+        return {
+            "identity": journal.identity,
+            "format": codec.VERSION,
+            "last_seq": journal.last_seq,
+            "acknowledged": journal.acknowledged,
+            "segments": segments[:_SEGMENTS_A_PAGE],
+            "more": len(segments) > _SEGMENTS_A_PAGE,
+        }
+
+    def _acknowledge(self, arguments: "dict[str, Any]") -> "dict[str, Any]":
+        journal, seq = self._journal, arguments["seq"]
+        known = type(seq) is int and seq <= journal.last_seq
+        if not known or arguments["identity"] != journal.identity:
+            raise InputError("this journal has no such record")
+        journal.acknowledge(seq)
+        return {}
+
+
+def _number(field: bytes) -> int:
+    if not field.isdigit() or len(field) > 9:
+        raise ValueError
+    return int(field.decode())

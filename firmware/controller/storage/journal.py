@@ -1,0 +1,237 @@
+"""The append-only journal, in segment files that are named after their first record.
+
+littlefs commits a file when it is closed, so each write here is wholly there or wholly absent
+after a power cut, except that a new file may be left empty.
+"""
+
+from binascii import crc32, hexlify
+
+from prover.errors import InputError
+from prover.records import codec
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable, Iterator
+    from typing import Any
+
+_FOLDER = "/data"
+_STATE = "/data/journal"
+_HELD = "/data/held"
+_SEGMENT = "/data/%010d"
+_SEGMENT_SIZE = 32700  # eight littlefs blocks, less their pointers
+_BLOCK = 4096
+_RECORD_ALLOWANCE = 1024
+
+# Free bytes that must remain. littlefs copies a block to append to it, so the last two are its.
+_FOR_LITTLEFS = 2 * _BLOCK
+_FOR_FAULTS = _FOR_LITTLEFS + 2 * _BLOCK
+_FOR_NEW_WORK = _FOR_FAULTS + _BLOCK
+
+
+class JournalFull(InputError):
+    """Nothing more fits until the laptop has collected some records."""
+
+    def __init__(self) -> None:
+        super().__init__("the controller's journal is full: run `prover pull`")
+
+
+def write_file(fs: "Any", path: str, content: bytes) -> None:
+    """Replace a small file, with a checksum."""
+    with fs.open(path, "wb") as file:
+        file.write(b"%08x" % crc32(content))
+        file.write(content)
+
+
+def read_file(fs: "Any", path: str) -> "bytes | None":
+    """What write_file wrote; None if the file is absent, empty or damaged."""
+    try:
+        with fs.open(path, "rb") as file:
+            checksum = file.read(8)
+            content: bytes = file.read()
+    except OSError:
+        return None
+    return content if checksum == b"%08x" % crc32(content) else None
+
+
+class Journal:
+    def __init__(
+        self,
+        fs: "Any",
+        unix_time: "Callable[[], int | None]",
+        random_bytes: "Callable[[int], bytes]",
+    ) -> None:
+        self._fs = fs
+        self._unix_time = unix_time
+        self._free = self._measure_at = 0
+        self._holding = False
+        self.interrupted = False  # whether a held run became a record at this boot
+        try:
+            fs.stat(_FOLDER)
+        except OSError:
+            fs.mkdir(_FOLDER)
+        self._segment, self._size = self._newest_segment()
+        state = read_file(fs, _STATE)
+        if state and self._segment:
+            self.identity, self.acknowledged = state[:16].decode(), int(state[16:].decode())
+        else:
+            self.identity, self.acknowledged = hexlify(random_bytes(8)).decode(), 0
+            self._save_state()
+        self._saved_acknowledged = self.acknowledged
+        self.last_seq, self._previous = self._find_end()
+        self._release_held()
+
+    def append(self, kind: str, body: "dict[str, Any]") -> int:
+        """Store a record durably and return its number, or raise JournalFull.
+
+        Runs, faults and boots may use the reserve. Once that is gone too, a fault or a boot
+        returns 0 and is dropped, so that the controller still starts and can be pulled.
+        """
+        try:
+            return self._append(kind, codec.pack(body))
+        except JournalFull:
+            if kind in ("fault", "boot"):
+                return 0
+            raise
+
+    def hold(self, body: "dict[str, Any]") -> None:
+        """Keep a run that the next boot will append, unless a run is appended first."""
+        write_file(self._fs, _HELD, b"%010d" % self.last_seq + codec.pack(body))
+        self._holding = True
+
+    def has_room(self, records: int = 1) -> bool:
+        """Whether new work may start. This may reclaim, which is flash work."""
+        return self._make_room(_FOR_NEW_WORK + records * _RECORD_ALLOWANCE)
+
+    def acknowledge(self, seq: int) -> None:
+        """Note in RAM that the laptop holds every record up to `seq`."""
+        self.acknowledged = max(self.acknowledged, seq)
+
+    def save_acknowledgement(self) -> None:
+        if self._saved_acknowledged != self.acknowledged:
+            self._saved_acknowledged = self.acknowledged
+            try:
+                self._save_state()
+            except OSError:
+                pass  # It still counts in RAM, and the next pull repeats it.
+
+    def segments(self, after: int, limit: int) -> "list[tuple[int, int]]":
+        """First record and size of the oldest segments that start past record `after`."""
+        found = []
+        for segment in self._listing():
+            if segment[0] > after and segment[1]:
+                found.append(segment)
+                if len(found) > limit:
+                    found.remove(max(found))
+        return sorted(found)
+
+    def read(self, segment: int, offset: int, count: int) -> bytes:
+        with self._fs.open(_SEGMENT % segment, "rb") as file:
+            file.seek(offset)
+            data: bytes = file.read(count)
+        return data
+
+    def count(self, kind: str, after: int) -> int:
+        """How many records of a kind follow record `after`, which should be a recent one."""
+        mark = b',"kind":"' + kind.encode() + b'"'
+        total = 0
+        segment = self.last_seq + 1
+        while segment > after + 1:
+            segment = self._segment_before(segment)[0]
+            for line in self._lines(segment):
+                if (codec.sequence_number(line) or 0) > after and mark in line[:140]:
+                    total += 1
+        return total
+
+    def _append(self, kind: str, packed: bytes) -> int:
+        seq = self.last_seq + 1
+        line = codec.encode(seq, self._previous, self._unix_time(), kind, packed)
+        reserve = _FOR_LITTLEFS if kind in ("run", "fault", "boot") else _FOR_FAULTS
+        if not self._make_room(reserve + len(line)):
+            raise JournalFull
+        segment, size = self._segment, self._size
+        if not segment or size + len(line) > _SEGMENT_SIZE:
+            segment, size = seq, 0
+        with self._fs.open(_SEGMENT % segment, "ab") as file:
+            file.write(line)
+        self._segment, self._size = segment, size + len(line)
+        self.last_seq, self._previous = seq, codec.link(line)
+        self._free -= len(line)
+        if kind == "run" and self._holding:
+            self._drop_held()
+        return seq
+
+    def _make_room(self, needed: int) -> bool:
+        # statvfs walks the whole filesystem, so far from full a running estimate serves.
+        if self._free > max(self._measure_at, needed + _SEGMENT_SIZE):
+            return True
+        while True:
+            status = self._fs.statvfs("/")
+            self._free = status[0] * status[3] if 0 <= status[3] <= status[2] else 0
+            self._measure_at = self._free // 2
+            if self._free >= needed:
+                return True
+            # The newest segment is never reclaimed: it carries the numbering and the chain.
+            oldest = self.segments(0, 2)
+            if len(oldest) < 2 or oldest[1][0] - 1 > self.acknowledged:
+                return False
+            self._fs.remove(_SEGMENT % oldest[0][0])
+
+    def _listing(self) -> "Iterator[tuple[int, int]]":
+        for entry in self._fs.ilistdir(_FOLDER):
+            if len(entry[0]) == 10 and entry[0].isdigit():
+                yield int(entry[0]), entry[3]
+
+    def _segment_before(self, seq: int) -> "tuple[int, int]":
+        newest = (0, 0)
+        for segment in self._listing():
+            if segment[0] < seq:
+                newest = max(newest, segment)
+        return newest
+
+    def _newest_segment(self) -> "tuple[int, int]":
+        while True:
+            segment, size = self._segment_before(10**10)
+            if size or not segment:
+                return segment, size
+            self._fs.remove(_SEGMENT % segment)  # The power failed while it was being created.
+
+    def _lines(self, segment: int) -> "Iterator[bytes]":
+        return codec.split(self._chunks(segment))
+
+    def _chunks(self, segment: int) -> "Iterator[bytes]":
+        if segment:
+            with self._fs.open(_SEGMENT % segment, "rb") as file:
+                while chunk := file.read(512):
+                    yield chunk
+
+    def _find_end(self) -> "tuple[int, str]":
+        """The highest number ever used, and the link to the last intact record."""
+        last_seq, last_line, damaged = max(self._segment - 1, 0), self.identity.encode(), 0
+        for line in self._lines(self._segment):
+            seq = codec.sequence_number(line)
+            if seq is None or seq <= last_seq:
+                damaged += len(line)
+            else:
+                last_seq, last_line, damaged = seq, line, 0
+        # Skip every number that damaged bytes at the end could have held.
+        skipped = (damaged + codec.MIN_LINE - 1) // codec.MIN_LINE
+        return max(last_seq + skipped, self.acknowledged), codec.link(last_line)
+
+    def _save_state(self) -> None:
+        write_file(self._fs, _STATE, self.identity.encode() + b"%d" % self.acknowledged)
+
+    def _release_held(self) -> None:
+        held = read_file(self._fs, _HELD)
+        if held is None:
+            return
+        if not self.count("run", int(held[:10].decode())):
+            try:
+                self._append("run", held[10:])
+            except JournalFull:
+                return  # It waits for a boot that has room.
+            self.interrupted = True
+        self._drop_held()
+
+    def _drop_held(self) -> None:
+        self._holding = False
+        self._fs.remove(_HELD)

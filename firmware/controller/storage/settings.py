@@ -1,0 +1,123 @@
+"""The tank's parameters and the job. No change takes effect without its journal records.
+
+A save writes the new tree beside the old, journals the differences, then renames. After a power
+cut the next boot completes a save that has reached the journal and discards one that has not.
+"""
+
+import json
+
+from controller.storage.journal import JournalFull, read_file, write_file
+from prover.errors import InputError
+from prover.records import codec
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Iterator
+    from typing import Any
+
+    from controller.storage.journal import Journal
+
+_SEAL = "/data/seal"
+_CHANGES_SIZE = 2000  # of one record; a larger change takes several
+
+
+def _differences(key: str, old: "Any", new: "Any") -> "Iterator[tuple[str, list[Any]]]":
+    """Each value that differs, under its dotted key. Tables in a list count from 1."""
+    if old == new:
+        return
+    before, after = _members(old), _members(new)
+    if before is None or after is None or not (before or after):
+        yield key[1:], [old, new]
+        return
+    for name in sorted(set(before) | set(after)):
+        yield from _differences(key + "." + name, before.get(name), after.get(name))
+
+
+def _members(value: "Any") -> "dict[str, Any] | None":
+    if isinstance(value, list) and all(isinstance(item, dict) for item in value):
+        return {str(index + 1): item for index, item in enumerate(value)}
+    if value is None:
+        return {}
+    return value if isinstance(value, dict) else None
+
+
+def _changes(old: "Any", new: "Any") -> "Iterator[dict[str, list[Any]]]":
+    """The differences, a record's worth at a time."""
+    changes: "dict[str, list[Any]]" = {}
+    total = 0
+    for key, pair in _differences("", old, new):
+        size = len(codec.ascii_json([key, pair]))
+        if size > codec.MAX_BODY - 200:
+            raise InputError(key + " is too long to journal")
+        if changes and total + size > _CHANGES_SIZE:
+            yield changes
+            changes, total = {}, 0
+        changes[key] = pair
+        total += size
+    if changes:
+        yield changes
+
+
+class Settings:
+    def __init__(self, fs: "Any", journal: "Journal") -> None:
+        self._fs = fs
+        self._journal = journal
+        self.tank: "dict[str, Any] | None" = None
+        self.job: "dict[str, Any] | None" = None
+        self.tank_hash: "str | None" = None
+        # The counter has a file of its own too, so that it outlives damage to the tank's.
+        self.seal_count = int((read_file(fs, _SEAL) or b"0").decode())
+        for what in ("tank", "job"):
+            stored = self._load("/data/" + what)
+            if stored:
+                self._adopt(what, stored)
+            try:
+                self._recover(what)
+            except JournalFull:
+                pass  # The old tree stays in force until a boot or a save finds room.
+
+    def save(self, what: str, tree: "dict[str, Any]") -> None:
+        """Store a checked tree as "tank" or "job". An unchanged one leaves no trace."""
+        self._recover("tank")
+        self._recover("job")
+        parts = sum(1 for _ in _changes(getattr(self, what), tree))
+        if not parts:
+            return
+        if not self._journal.has_room(3 * parts + 4):
+            raise JournalFull
+        stored = (self._journal.last_seq, self.seal_count + (what == "tank"), tree)
+        write_file(self._fs, "/data/" + what + ".new", codec.ascii_json(stored).encode())
+        self._complete(what, stored, 0)
+
+    def _load(self, path: str) -> "Any":
+        """The journal's last number before the save, the seal count and the tree."""
+        content = read_file(self._fs, path)
+        return content and json.loads(content)
+
+    def _recover(self, what: str) -> None:
+        path = "/data/" + what + ".new"
+        stored = self._load(path)
+        if stored:
+            journaled = self._journal.count("parameters", stored[0])
+            if journaled:
+                self._complete(what, stored, journaled)
+            else:
+                self._fs.remove(path)
+
+    def _complete(self, what: str, stored: "Any", journaled: int) -> None:
+        _, seal_count, tree = stored
+        body = {"what": what, "parameters": codec.fingerprint(tree), "seal_count": seal_count}
+        for part, changes in enumerate(_changes(getattr(self, what), tree)):
+            if part >= journaled:
+                body["changes"] = changes
+                self._journal.append("parameters", body)
+        if seal_count > self.seal_count:
+            write_file(self._fs, _SEAL, b"%d" % seal_count)
+        self._fs.rename("/data/" + what + ".new", "/data/" + what)
+        self._adopt(what, stored)
+
+    def _adopt(self, what: str, stored: "Any") -> None:
+        setattr(self, what, stored[2])
+        self.seal_count = max(self.seal_count, stored[1])
+        if what == "tank":
+            self.tank_hash = codec.fingerprint(stored[2])

@@ -1,0 +1,1 @@
+"""The frames that both ends of the cable use."""

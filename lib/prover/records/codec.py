@@ -1,0 +1,189 @@
+"""Record format 1: one ASCII JSON line, with a checksum and a link to the line before.
+
+docs/records.md is the specification. Checksums and links cover the stored bytes, never a
+re-serialised object, because MicroPython's JSON keeps no order and accepts broken text.
+"""
+
+import json
+from binascii import b2a_base64, crc32, hexlify
+from hashlib import sha256
+
+from prover.errors import InputError
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Iterable, Iterator
+    from typing import Any
+
+VERSION = 1
+MAX_LINE = 4096
+MAX_BODY = MAX_LINE - 160  # what the longest envelope leaves
+MIN_LINE = 100  # no envelope is shorter
+
+_START = b'{"v":'
+_ENDING = b',"crc":"%08x"}\n'
+_ENDING_SIZE = 19
+_ENVELOPE = ("version", "seq", "previous", "time", "kind", "checksum")
+
+# Part of format 1: never change it. Short keys let a Pico hold half as many runs again.
+# One string, because a dictionary would cost the controller 3 kB of RAM.
+SHORT_KEYS = (
+    " version=v previous=prev time=t checksum=crc proving=p number=n status=s adjustments=adj"
+    " flow_rate=q readings=r typed=ty result=res drain=d scale_reading=sr bottom_reading=br"
+    " tank_temperatures=tt meter_start=m0 meter_end=m1 meter_temperature=mt meter_pressure=mp"
+    " air_temperature=at pulses=pu flow_time=ft meter_factor=mf error_percent=e first_ms=t1"
+    " final_ms=t2 close_ms=tc standing_ms=ts restarts=rs fall_rate=fr volume_unit=vu volume=vol"
+    " customer=cu technician=te nominal_volume=nv reference_temperature=rt cubical_expansion=ce"
+    " scale_factor=sf bottom_scale_factor=bf certificate=cert expires=ex uncertainty=u"
+    " coverage_factor=k first_min=lo first_max=hi tolerance=tol certificate_final=cf liquid=liq"
+    " base_density=bd base_temperature=bt observed_density=od observed_temperature=ot"
+    " vapour_pressure=vp viscosity=vi k_factor=kf compensated=co direction=dir serial=sn"
+    " minimum_quantity=mq procedure=pr limits=lim max_error=me repeatability=rp max_runs=mr"
+    " firmware=fw parameters=par seal_count=sc temperature=tp drip_ms=td indication_error=ie "
+)
+_long_keys: "dict[str, str]" = {}  # filled by the first decode, which only the laptop does
+
+
+def ascii_json(value: "Any") -> str:
+    """Compact JSON with everything past ASCII escaped, which MicroPython does not do itself."""
+    text = json.dumps(value, separators=(",", ":"))
+    if len(text.encode()) == len(text):
+        return text
+    escaped = bytearray()
+    for character in text:
+        code = ord(character)
+        if code < 128:
+            escaped.append(code)
+        elif code < 0x10000:
+            escaped.extend(b"\\u%04x" % code)
+        else:
+            escaped.extend(b"\\u%04x\\u%04x" % (0xD7C0 + (code >> 10), 0xDC00 + (code & 1023)))
+    return escaped.decode()
+
+
+def _shorten(key: str) -> str:
+    if " " not in key:
+        start = SHORT_KEYS.find(" " + key + "=")
+        if start >= 0 and "=" not in key:
+            return SHORT_KEYS[start + len(key) + 2 : SHORT_KEYS.find(" ", start + 1)]
+    return "_" + key if key.startswith("_") or "=" + key + " " in SHORT_KEYS else key
+
+
+def _pack(value: "Any") -> str:
+    if isinstance(value, dict):
+        members = []
+        for key in sorted(value):
+            item = value[key]
+            if key == "typed" and isinstance(item, (list, tuple)):
+                item = [_shorten(name) for name in item]
+            members.append(ascii_json(_shorten(key)) + ":" + _pack(item))
+        return "{" + ",".join(members) + "}"
+    if isinstance(value, (list, tuple)):
+        return "[" + ",".join([_pack(item) for item in value]) + "]"
+    if value is None or isinstance(value, (str, int, bool)):
+        return ascii_json(value)
+    raise InputError("a record cannot hold %r" % (value,))
+
+
+def pack(body: "dict[str, Any]") -> bytes:
+    """The body's members as they stand in a line."""
+    for key in _ENVELOPE:
+        if key in body:
+            raise InputError("a record's body cannot have the key " + key)
+    packed = _pack(body)[1:-1].encode()
+    if len(packed) > MAX_BODY:
+        raise InputError("a record of %d bytes is over the limit of %d" % (len(packed), MAX_BODY))
+    return packed
+
+
+def encode(seq: int, previous: str, time: "int | None", kind: str, packed: bytes) -> bytes:
+    """A whole line, newline included, around a packed body."""
+    envelope = '{"v":%d,"seq":%d,"prev":"%s","t":%s,"kind":"%s"'
+    line = (envelope % (VERSION, seq, previous, json.dumps(time), kind)).encode()
+    if packed:
+        line += b"," + packed
+    return line + _ENDING % crc32(line)
+
+
+def link(line: bytes) -> str:
+    """What the next record holds as `previous`: this line's SHA-256 in unpadded base 64."""
+    return b2a_base64(sha256(line).digest())[:43].decode()
+
+
+def fingerprint(tree: "dict[str, Any]") -> str:
+    """Sixteen hex digits that identify a tree of settings, whatever the order of its keys."""
+    return hexlify(sha256(_pack(tree).encode()).digest()[:8]).decode()
+
+
+def sequence_number(line: bytes) -> "int | None":
+    """The number of an intact line of any format version; None if the line is damaged."""
+    if not (MIN_LINE <= len(line) <= MAX_LINE and line.startswith(_START)):
+        return None
+    if line[-_ENDING_SIZE:] != _ENDING % crc32(line[:-_ENDING_SIZE]):
+        return None
+    field = line[:40].split(b",")[1:2]
+    if field and field[0].startswith(b'"seq":') and field[0][6:].isdigit() and len(field[0]) < 22:
+        return int(field[0][6:].decode())
+    return None
+
+
+def split(chunks: "Iterable[bytes]") -> "Iterator[bytes]":
+    """Cut stored bytes into lines, dropping nothing.
+
+    A line also ends where a record starts, so that damage to a newline costs one record only.
+    """
+    rest = b""
+    for chunk in chunks:
+        rest += chunk
+        while True:
+            end = rest.find(b"\n") + 1
+            start = rest.find(_START, 1, end or len(rest))
+            if start > 0:
+                end = start
+            if end > MAX_LINE or (not end and len(rest) >= MAX_LINE + len(_START)):
+                end = MAX_LINE
+            if not end:
+                break
+            yield rest[:end]
+            rest = rest[end:]
+    if rest:
+        yield rest
+
+
+def _lengthen(key: str) -> str:
+    return _long_keys.get(key) or (key[1:] if key.startswith("_") else key)
+
+
+def _unpack(value: "Any") -> "Any":
+    if isinstance(value, list):
+        return [_unpack(item) for item in value]
+    if not isinstance(value, dict):
+        return value
+    if isinstance(value.get("ty"), list):
+        value["ty"] = [_lengthen(str(name)) for name in value["ty"]]
+    return {_lengthen(key): _unpack(item) for key, item in value.items()}
+
+
+class NewerFormat(InputError):
+    """An intact record that a later release wrote."""
+
+
+def decode(line: bytes) -> "dict[str, Any]":
+    """The record under its full key names. A line that is not intact raises InputError."""
+    seq = sequence_number(line)
+    if seq is None:
+        raise InputError("the record does not match its checksum")
+    if not _long_keys:
+        _long_keys.update({pair.split("=")[1]: pair.split("=")[0] for pair in SHORT_KEYS.split()})
+    try:
+        record: "dict[str, Any]" = _unpack(json.loads(line))
+        version, _, previous, time, kind, _ = [record.get(key) for key in _ENVELOPE]
+    except (ValueError, RuntimeError):
+        raise InputError("the record is not valid JSON")
+    if isinstance(version, int) and version > VERSION:
+        raise NewerFormat("record %d is in format %d: upgrade provertank" % (seq, version))
+    named = isinstance(previous, str) and isinstance(kind, str)
+    timed = "time" in record and (time is None or isinstance(time, int))
+    if not (version == VERSION and record["seq"] == seq and named and timed):
+        raise InputError("the record's envelope is malformed")
+    return record
