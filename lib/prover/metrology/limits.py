@@ -1,0 +1,76 @@
+"""The limits on a meter's error and repeatability: stated in the job, or by a preset."""
+
+from prover.errors import InputError
+from prover.metrology.fixed import ONE, constants, div, mul
+from prover.metrology.units import read, within
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+# The error allowed in %, then the figure of which two fifths is the range allowed:
+# line A for an accuracy class, the maintenance tolerance for Handbook 44.
+# fmt: off
+PRESETS = {
+    "class-0.3-a": "0.3 0.3", "class-0.3-b": "0.2 0.3",
+    "class-0.5-a": "0.5 0.5", "class-0.5-b": "0.3 0.5",
+    "class-1.0-a": "1.0 1.0", "class-1.0-b": "0.6 1.0",
+    "class-1.5-a": "1.5 1.5", "class-1.5-b": "1.0 1.5",
+    "class-2.5-a": "2.5 2.5", "class-2.5-b": "1.5 2.5",
+    "hb44-wholesale-acceptance": "0.2 0.3",
+    "hb44-wholesale-maintenance": "0.3 0.3",
+    "hb44-wholesale-special": "0.5 0.3",
+    "hb44-vehicle-acceptance": "0.15 0.3",
+    "hb44-vehicle-maintenance": "0.3 0.3",
+    "hb44-vehicle-special": "0.45 0.3",
+}
+# fmt: on
+_PERCENTAGES = constants("0.0001 20")
+
+
+def nominal_volume(setup: "dict[str, Any]") -> int:
+    tank = setup["tank"]
+    return read(tank, "nominal_volume" if "nominal_volume" in tank else "volume", "volume")
+
+
+def resolve(setup: "dict[str, Any]") -> "tuple[int | None, int | None, str | None]":
+    """The error allowed (%), the range allowed (%) and where the first comes from."""
+    limits = setup.get("limits", {})
+    for key in ("runs", "max_runs"):
+        if not isinstance(limits.get(key, 1), int) or limits.get(key, 1) < 1:
+            raise InputError("%s must be a whole number, 1 or more" % key)
+    if "max_runs" in limits and limits["max_runs"] < limits.get("runs", 1):
+        raise InputError("max_runs is less than runs")
+    max_error = repeatability = source = None
+    if "preset" in limits:
+        if "max_error" in limits:
+            raise InputError("max_error and preset are both given; keep one")
+        max_error, repeatability, source = _preset(limits["preset"], setup)
+    elif "max_error" in limits:
+        max_error, source = _percentage(limits, "max_error"), "stated by the user"
+    if "repeatability" in limits:
+        repeatability = _percentage(limits, "repeatability")
+    return max_error, repeatability, source and (limits.get("source") or source)
+
+
+def _percentage(limits: "dict[str, Any]", key: str) -> int:
+    return within(key, read(limits, key, "percent"), _PERCENTAGES, "%")
+
+
+def _preset(name: str, setup: "dict[str, Any]") -> "tuple[int, int, str]":
+    if name not in PRESETS:
+        raise InputError("preset must be one of " + ", ".join(sorted(PRESETS)))
+    max_error, basis = constants(PRESETS[name])
+    family, group, line = name.split("-")
+    if family == "hb44":
+        meters = "vehicle-tank" if group == "vehicle" else group
+        return max_error, basis * 2 // 5, "NIST Handbook 44, %s meters, %s" % (meters, line)
+    source = "Directive 2014/32/EU Annex VII, OIML R 117: class %s, line %s" % (group, line.upper())
+    volume = nominal_volume(setup)
+    if volume < 2 * ONE:
+        raise InputError("preset %s holds from 2 L up; state max_error instead" % name)
+    minimum_quantity = read(setup.get("meter", {}), "minimum_quantity", "volume", 0)
+    floor = div(2 * mul(minimum_quantity, basis), volume)
+    if floor > max_error:
+        max_error, source = floor, source + ", raised for the minimum measured quantity"
+    return max_error, basis * 2 // 5, source

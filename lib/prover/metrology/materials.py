@@ -1,0 +1,51 @@
+"""How a tank, a measure or a pipe grows with temperature (Cts) and pressure (Cps)."""
+
+from prover.errors import InputError
+from prover.metrology.fixed import ONE, constants, div, mul, parse
+from prover.metrology.units import read, within
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+# Cubical expansion in millionths per degC.
+# fmt: off
+MATERIALS = {
+    # ISO 8222 A.7 and table A.2
+    "carbon-fibre": "1", "borosilicate-3.3": "9.9", "borosilicate-5.0": "15",
+    "soda-lime-glass": "27", "mild-steel": "33", "stainless-steel": "51", "stainless-304": "51",
+    "stainless-316": "48", "stainless-410": "30", "brass": "54", "aluminium": "69",
+    # EURAMET guide 21 table 1, where it adds to or differs from those
+    "mild-carbon-steel": "33.5", "stainless-304-euramet": "51.8", "stainless-316-euramet": "47.7",
+    "stainless-17-4ph": "32.4", "pvc": "80",
+}
+# fmt: on
+_TEMPERATURES = constants("-50 150")
+_EXPANSIONS = constants("0 300e-6")
+_STRAINS = constants("-0.01 0.01")
+
+
+def cubical_expansion(vessel: "dict[str, Any]") -> int:
+    """The certificate's `cubical_expansion` if there is one, else that of the `material`."""
+    if "cubical_expansion" in vessel or "material" not in vessel:
+        coefficient = read(vessel, "cubical_expansion", "expansion")
+        return within("cubical_expansion", coefficient, _EXPANSIONS, "/degC")
+    if vessel["material"] not in MATERIALS:
+        raise InputError("material must be one of " + ", ".join(sorted(MATERIALS)))
+    return parse(MATERIALS[vessel["material"]] + "e-6")
+
+
+def cts(temperature: int, reference_temperature: int, expansion: int) -> int:
+    """ISO 8222 (A.14), ISO 4267-2 (1). `expansion` is the cubical coefficient."""
+    within("temperature", temperature, _TEMPERATURES, "degC")
+    within("reference_temperature", reference_temperature, _TEMPERATURES, "degC")
+    return ONE + mul(expansion, temperature - reference_temperature)
+
+
+def cps(pressure: int, inside_diameter: int, elastic_modulus: int, wall_thickness: int) -> int:
+    """ISO 8222 (12), ISO 4267-2 (4)."""
+    if min(inside_diameter, elastic_modulus, wall_thickness) <= 0:
+        raise InputError("inside_diameter, elastic_modulus and wall_thickness must be above zero")
+    strain = div(pressure * inside_diameter, elastic_modulus * wall_thickness)
+    # No metal is elastic beyond this, so a unit is wrong.
+    return ONE + within("pressure x diameter / (modulus x wall)", strain, _STRAINS, "")

@@ -1,0 +1,158 @@
+"""Petroleum liquids by API MPMS 11.1-2004 (ASTM D1250-04, ISO 91).
+
+The standard works in degF and psi. Arguments here are in degC and kPa; `alpha` is per degF.
+"""
+
+from prover.errors import InputError
+from prover.metrology.fixed import ONE, constants, div, exp, mul, polynomial, text
+from prover.metrology.liquids import DENSITIES, TEMPERATURES, Liquid, cpl
+from prover.metrology.units import parse, read, within
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+# Each row: its lowest density at 60 degF, K0, K1, K2, Da.
+_GROUPS = {
+    "crude": (constants("610.6 341.0957 0 0 2.0"),),
+    "refined": (
+        constants("610.6 192.4571 0.2438 0 1.5"),  # gasoline
+        constants("770.3520 1489.0670 0 -0.00186840 8.5"),  # transition
+        constants("787.5195 330.3010 0 0 2.0"),  # jet fuel
+        constants("838.3127 103.8720 0.2701 0 1.3"),  # fuel oil
+    ),
+    "lube": (constants("800.9 0 0.34878 0 1.0"),),
+}
+_SPECIAL_ROW = (0, 0, 0, 0, 0)
+_DENSITIES = constants("610.6 1163.5")
+_SPECIAL_EXPANSIONS = constants("414e-6 1674e-6")  # 230e-6 to 930e-6 per degF
+_ITS90_SHIFT = constants(
+    "0 -0.148759 -0.267408 1.080760 1.269056 -4.089591 -1.871251 7.438081 -3.536296"
+)
+_DELTA, _BASE_68, _TOLERANCE = constants("0.01374979547 60.0068749 1e-6")
+_FP = constants("-1.9947 0.00013427")
+_FP_DENSITY = constants("793920 2326")
+_DP = constants("7.93920 0.02326")
+_SIXTY_F = parse("60 degF", "temperature")
+_PSI = parse("1 psi", "pressure")
+_ITERATIONS = 15
+
+
+def _fahrenheit(t: int) -> int:
+    return t * 9 // 5 + 32 * ONE
+
+
+def _ipts68(t: int) -> int:
+    """t*: degF on the 1968 scale, on which the oils were measured."""
+    within("temperature", t, TEMPERATURES, "degC")
+    return _fahrenheit(t - polynomial(_ITS90_SHIFT, t // 630))
+
+
+def _shift_generalized(rho60: int, row: "tuple[int, ...]") -> "tuple[int, int]":
+    """rho* and alpha: the density and the expansion at 60 degF on the 1968 scale."""
+    _, k0, k1, k2, _ = row
+    quadratic = polynomial((k0, k1, k2), rho60)
+    a = div(mul(_DELTA, quadratic), 2 * mul(rho60, rho60))
+    b = div(2 * k0 + mul(k1, rho60), quadratic)
+    growth = exp(mul(a, ONE + a * 8 // 10)) - ONE
+    rho = mul(rho60, ONE + div(growth, ONE + mul(mul(a, ONE + a * 16 // 10), b)))
+    return rho, div(div(k0, rho) + k1, rho) + k2
+
+
+def _shift_special(rho60: int, alpha: int) -> "tuple[int, int]":
+    alpha_delta = mul(alpha, _DELTA)
+    return mul(rho60, exp(mul(alpha_delta // 2, ONE + alpha_delta * 4 // 10))), alpha
+
+
+def _ctl60(alpha: int, t68: int) -> int:
+    dt = t68 - _BASE_68
+    return exp(-mul(mul(alpha, dt), ONE + mul(alpha, dt + _DELTA) * 8 // 10))
+
+
+def _fp(rho: int, t68: int) -> int:
+    """The compressibility in 1e-5 per psi."""
+    return exp(polynomial(_FP, t68) + div(polynomial(_FP_DENSITY, t68), mul(rho, rho)))
+
+
+def _per_kpa(fp: int) -> int:
+    return div(fp, 100_000 * _PSI)
+
+
+class Oil(Liquid):
+    """Crude, refined, lube, or special: any liquid whose expansion at 60 degF was measured."""
+
+    def __init__(self, table: "dict[str, Any]") -> None:
+        super().__init__(table)
+        self._rows = _GROUPS.get(table["kind"], (_SPECIAL_ROW,))
+        self._range = self._rows[0][0], _DENSITIES[1]
+        if table["kind"] == "special":
+            self.expansion = read(table, "cubical_expansion", "expansion")
+            within("cubical_expansion", self.expansion, _SPECIAL_EXPANSIONS, "/degC")
+            self._range = DENSITIES[0], DENSITIES[1]  # its density matters only under pressure
+        sample = self._sample(table)
+        if not sample and not self.expansion:
+            raise InputError("base_density or observed_density is missing")
+        self._rho60 = self._density_at_60f(*sample) if sample else 0
+        self._rho, self._alpha = self._shift(self._rho60, self._row(self._rho60))
+        self._base_ctl60 = ONE
+        if self.base_temperature != _SIXTY_F:
+            self._base_ctl60 = _ctl60(self._alpha, _ipts68(self.base_temperature))
+        if sample:
+            stated = sample[0] == "base_density"
+            self.base_density = sample[1] if stated else mul(self._rho60, self._base_ctl60)
+
+    def ctl(self, t: int) -> int:
+        return div(_ctl60(self._alpha, _ipts68(t)), self._base_ctl60)
+
+    def compressibility(self, t: int) -> int:
+        if not self._rho60:
+            raise InputError("a special liquid under pressure needs its base_density")
+        within("density at 60 degF", self._rho60, _DENSITIES, "kg/m3")
+        return _per_kpa(_fp(self._rho, _ipts68(t)))
+
+    def _row(self, rho60: int) -> "tuple[int, ...]":
+        return [row for row in self._rows if row[0] <= rho60][-1]
+
+    def _shift(self, rho60: int, row: "tuple[int, ...]") -> "tuple[int, int]":
+        if self.expansion:
+            return _shift_special(rho60, self.expansion * 5 // 9)
+        return _shift_generalized(rho60, row)
+
+    def _trial(self, rho60: int, row: "tuple[int, ...]", t68: int, p: int) -> "tuple[int, ...]":
+        """Ctl x Cpl, alpha and Cpl x Fp, if the density at 60 degF were `rho60`."""
+        rho, alpha = self._shift(rho60, row)
+        if not p:
+            return _ctl60(alpha, t68), alpha, 0
+        fp = _fp(rho, t68)
+        pressure_factor = cpl(_per_kpa(fp), p)
+        return mul(_ctl60(alpha, t68), pressure_factor), alpha, mul(pressure_factor, fp)
+
+    def _density_at_60f(self, key: str, observed: int, t: int, p: int) -> int:
+        """The Newton iteration of 11.1.6.2, stopped where the standard stops it."""
+        if key == "base_density" and t == _SIXTY_F:
+            return within(key, observed, self._range, "kg/m3")
+        low, high = _DENSITIES if p and self.expansion else self._range
+        t68, degrees_f, psi = _ipts68(t), _fahrenheit(t), div(p, _PSI)
+        rho60 = observed
+        for _ in range(_ITERATIONS):
+            rho60 = min(max(rho60, low), high)
+            row = self._row(rho60)
+            ctpl, alpha, cpl_fp = self._trial(rho60, row, t68, p)
+            if abs(observed - mul(rho60, ctpl)) < _TOLERANCE:
+                return rho60
+            alpha_dt = mul(alpha, degrees_f - 60 * ONE)
+            dt = mul(mul(row[4], alpha_dt), ONE + alpha_dt * 16 // 10)
+            dp = -2 * div(mul(mul(cpl_fp, psi), polynomial(_DP, degrees_f)), mul(rho60, rho60))
+            rho60 += div(div(observed, ctpl) - rho60, ONE + dt + dp)
+
+        def density(rho60: int, row: "tuple[int, ...]") -> int:
+            return mul(rho60, self._trial(rho60, row, t68, p)[0])
+
+        reach = density(low, self._rows[0]), density(high, self._rows[-1])
+        within(key, observed, reach, "kg/m3")
+        # Two rows do not quite meet. No density gives a value in the sliver between them.
+        for below, above in zip(self._rows, self._rows[1:]):
+            edges = density(above[0], below), density(above[0], above)
+            if min(edges) - _TOLERANCE <= observed <= max(edges) + _TOLERANCE:
+                return above[0]
+        raise InputError("%s %s kg/m3 gives no density at 60 degF" % (key, text(observed, 4)))

@@ -1,0 +1,239 @@
+"""One run of a meter against a proving tank, by each of three methods."""
+
+from prover.errors import InputError
+from prover.metrology import fixed, limits, liquids, materials, units
+from prover.metrology.fixed import ONE, constants, div, mul, rounded, significant
+from prover.metrology.units import read, within
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+    from typing import Any
+
+METHODS = ("iso-8222", "iso-4267-2", "oiml-r120")
+
+_UNROUNDED_PLACES = 18  # what is left when the arithmetic's own last digits are dropped
+_ISO_4267_PLACES = {"error_percent": 2, "meter_factor": 4}
+_ISO_4267_DIGITS = 5
+
+# Beyond these a reading or its unit is wrong, whatever the state of the meter.
+_VOLUMES = constants("0.01 1e6")
+_SCALE_FACTORS = constants("0.5 2")
+_VACUUM = fixed.parse("-101.325")
+
+
+def check_setup(setup: "dict[str, Any]") -> None:
+    """Refuse a setup with which no run could be computed or judged."""
+    _Proving(setup)
+    _under("limits.", limits.resolve, setup)
+    if read(setup["liquid"], "viscosity", "viscosity", ONE) <= 0:
+        raise InputError("liquid.viscosity must be above zero")
+
+
+def compute_run(setup: "dict[str, Any]", readings: "dict[str, Any]") -> "dict[str, str]":
+    """The meter factor, the error and the method's terms, as decimal strings."""
+    return _Proving(setup).compute(readings)
+
+
+def figure(method: str, name: str, value: int) -> str:
+    """A result as the method writes it."""
+    if method == "iso-4267-2":
+        if name in _ISO_4267_PLACES or name[:3] in ("cts", "ctl", "cpl", "ccf"):
+            return fixed.text(value, _ISO_4267_PLACES.get(name, 4))
+        if name.startswith("corrected") or name in ("k_factor", "flow_rate"):
+            value = significant(value, _ISO_4267_DIGITS)
+            return fixed.text(value, fixed.places_for(value, _ISO_4267_DIGITS))
+    return fixed.text(rounded(value, _UNROUNDED_PLACES))
+
+
+def _under(prefix: str, function: "Callable[..., Any]", *arguments: "Any") -> "Any":
+    """Call a function, and say in its error which part of the input was at fault."""
+    try:
+        return function(*arguments)
+    except InputError as error:
+        raise InputError(prefix + str(error))
+
+
+def _positive(table: "dict[str, Any]", key: str, kind: str) -> "int | None":
+    if key not in table:
+        return None
+    value = read(table, key, kind)
+    if value <= 0:
+        raise InputError("%s must be above zero" % key)
+    return value
+
+
+def _error_percent(meter_factor: int) -> int:
+    """Positive when the meter reads high."""
+    return div(100 * ONE, meter_factor) - 100 * ONE
+
+
+class _Proving:
+    """A setup, read into numbers."""
+
+    def __init__(self, setup: "dict[str, Any]") -> None:
+        self._method = setup.get("method", "")
+        if self._method not in METHODS:
+            raise InputError("method must be one of " + ", ".join(METHODS))
+        self._unit = setup.get("volume_unit", "")
+        _under("volume_unit: ", units.convert, 0, "volume", self._unit)
+        _under("tank.", self._read_tank, setup.get("tank", {}))
+        _under("meter.", self._read_meter, setup.get("meter", {}))
+        self._liquid: liquids.Liquid = _under("liquid: ", liquids.load, setup.get("liquid", {}))
+
+    def _read_tank(self, tank: "dict[str, Any]") -> None:
+        self._volume = within("volume", read(tank, "volume", "volume"), _VOLUMES, "L")
+        nominal = read(tank, "nominal_volume", "volume", self._volume)
+        within("nominal_volume", nominal, (self._volume * 9 // 10, self._volume * 11 // 10), "L")
+        self._reference = read(tank, "reference_temperature", "temperature")
+        within("reference_temperature", self._reference, liquids.TEMPERATURES, "degC")
+        self._expansion = materials.cubical_expansion(tank)
+        self._top_factor, self._bottom_factor = (
+            within(key, read(tank, key, "", ONE), _SCALE_FACTORS, "")
+            for key in ("scale_factor", "bottom_scale_factor")
+        )
+
+    def _read_meter(self, meter: "dict[str, Any]") -> None:
+        # A tank that delivers gives up the volume between the same two readings as one that is
+        # filled, so the direction changes the procedure and not the arithmetic.
+        if meter.get("direction", "fill") not in ("fill", "deliver"):
+            raise InputError("direction must be fill or deliver")
+        self._compensated = meter.get("compensated", False)
+        self._k_factor = _positive(meter, "k_factor", "k_factor")
+        _positive(meter, "minimum_quantity", "volume")
+
+    def compute(self, readings: "dict[str, Any]") -> "dict[str, str]":
+        tank_litres = self._tank_litres(readings)
+        tank = units.convert(tank_litres, "volume", self._unit)
+        meter = units.convert(self._meter_litres(readings, tank_litres), "volume", self._unit)
+
+        t_tank = fixed.mean(_tank_temperatures(readings))
+        if self._method == "oiml-r120":
+            terms = self._oiml_r120(tank, meter, t_tank, readings)
+        else:
+            terms = self._factors(t_tank, readings)
+            (_iso_8222 if self._method == "iso-8222" else _iso_4267)(tank, meter, terms)
+        _add_rates(terms, meter, readings)
+        terms.update(tank_volume=tank, meter_volume=meter, tank_temperature=t_tank)
+        return {name: figure(self._method, name, value) for name, value in terms.items()}
+
+    def _tank_litres(self, readings: "dict[str, Any]") -> int:
+        """The volume between the two levels, at the reference temperature (ISO 8222 8.3)."""
+        neck = -self._volume // 10, self._volume // 10
+        top = within("scale_reading", read(readings, "scale_reading", "volume"), neck, "L")
+        bottom = within("bottom_reading", read(readings, "bottom_reading", "volume", 0), neck, "L")
+        return self._volume + mul(self._top_factor, top) - mul(self._bottom_factor, bottom)
+
+    def _meter_litres(self, readings: "dict[str, Any]", tank_litres: int) -> int:
+        """The register's advance if it was read, else the pulses over the meter's K-factor."""
+        pulses = readings.get("pulses")
+        if pulses is not None and (type(pulses) is not int or not 0 < pulses < 10**12):
+            raise InputError("pulses must be a whole number above zero")
+        if pulses is None or "meter_start" in readings or "meter_end" in readings:
+            name = "meter_end - meter_start"
+            litres = read(readings, "meter_end", "volume") - read(readings, "meter_start", "volume")
+            if litres <= 0:
+                raise InputError("meter_end must be above meter_start")
+        elif self._k_factor:
+            name, litres = "pulses / k_factor", div(pulses * ONE, self._k_factor)
+        else:
+            raise InputError("pulses need meter.k_factor, or meter_start and meter_end")
+        return within(name, litres, (tank_litres // 2, tank_litres * 2), "L")
+
+    def _meter_temperature(self, readings: "dict[str, Any]", t_tank: int) -> int:
+        """A compensating meter needs no thermometer: the tank's serves for its Cpl."""
+        fallback = t_tank if self._compensated else None
+        t_meter = read(readings, "meter_temperature", "temperature", fallback)
+        return within("meter_temperature", t_meter, liquids.TEMPERATURES, "degC")
+
+    def _factors(self, t_tank: int, readings: "dict[str, Any]") -> "dict[str, int]":
+        liquid = self._liquid
+        t_meter = self._meter_temperature(readings, t_tank)
+        factors = {
+            "cts": materials.cts(t_tank, self._reference, self._expansion),
+            "ctl_tank": _under("tank_temperatures: ", liquid.ctl, t_tank),
+            "ctl_meter": ONE,
+            "cpl_meter": _under("meter_pressure: ", liquid.cpl, t_meter, _pressure(readings)),
+        }
+        if not self._compensated:
+            factors["ctl_meter"] = _under("meter_temperature: ", liquid.ctl, t_meter)
+        return factors
+
+    def _oiml_r120(
+        self, tank: int, meter: int, t_tank: int, readings: "dict[str, Any]"
+    ) -> "dict[str, int]":
+        """OIML R 120 4.7, which has no pressure term."""
+        liquid = self._liquid
+        t_meter = self._meter_temperature(readings, t_tank)
+        if self._compensated:
+            t_meter = liquid.base_temperature
+        if liquid.expansion is not None:
+            growth = mul(liquid.expansion, t_tank - t_meter)
+        else:  # alpha is the liquid's mean coefficient between the two temperatures
+            ctl_tank = _under("tank_temperatures: ", liquid.ctl, t_tank)
+            growth = div(_under("meter_temperature: ", liquid.ctl, t_meter), ctl_tank) - ONE
+        terms = {
+            "e_uncorrected": div(100 * (meter - tank), tank),
+            "e_alpha": 100 * growth,
+            "e_beta": 100 * mul(self._expansion, self._reference - t_tank),
+        }
+        error = within("the meter's error", sum(terms.values()), (-75 * ONE, 300 * ONE), "%")
+        terms.update(error_percent=error, meter_factor=div(100 * ONE, 100 * ONE + error))
+        return terms
+
+
+def _tank_temperatures(readings: "dict[str, Any]") -> "list[int]":
+    key = "tank_temperatures"
+    if not isinstance(readings.get(key), (list, tuple)) or not readings[key]:
+        raise InputError(key + " must list one temperature or more")
+    values = [_under(key + ": ", units.parse, t, "temperature") for t in readings[key]]
+    return [within(key, t, liquids.TEMPERATURES, "degC") for t in values]
+
+
+def _pressure(readings: "dict[str, Any]") -> "int | None":
+    if "meter_pressure" not in readings:
+        return None
+    pressure = read(readings, "meter_pressure", "pressure")
+    if pressure < _VACUUM:
+        raise InputError("meter_pressure %s is below a vacuum" % readings["meter_pressure"])
+    return pressure
+
+
+def _iso_8222(tank: int, meter: int, terms: "dict[str, int]") -> None:
+    """Formula (15), with Cpl as (A.10) defines it. Nothing is rounded."""
+    tank_at_base = mul(mul(tank, terms["cts"]), terms["ctl_tank"])
+    meter_at_base = mul(mul(meter, terms["ctl_meter"]), terms["cpl_meter"])
+    meter_factor = div(tank_at_base, meter_at_base)
+    terms.update(meter_factor=meter_factor, error_percent=_error_percent(meter_factor))
+
+
+def _iso_4267(tank: int, meter: int, terms: "dict[str, int]") -> None:
+    """Table 1 and 5.1.6: factors to 4 decimals, combined in order; volumes to 5 digits."""
+    for name in list(terms):
+        terms[name] = rounded(terms[name], 4)
+    ccf_tank = rounded(mul(terms["cts"], terms["ctl_tank"]), 4)
+    ccf_meter = rounded(mul(terms["cpl_meter"], terms["ctl_meter"]), 4)
+    tank_at_base = significant(mul(tank, ccf_tank), _ISO_4267_DIGITS)
+    meter_at_base = significant(mul(meter, ccf_meter), _ISO_4267_DIGITS)
+    meter_factor = rounded(div(tank_at_base, meter_at_base), 4)
+    terms.update(
+        ccf_tank=ccf_tank,
+        ccf_meter=ccf_meter,
+        corrected_tank_volume=tank_at_base,
+        corrected_meter_volume=meter_at_base,
+        meter_factor=meter_factor,
+        error_percent=_error_percent(meter_factor),
+    )
+
+
+def _add_rates(terms: "dict[str, int]", meter: int, readings: "dict[str, Any]") -> None:
+    """Pulses per volume and volume per minute, of the volume that truly passed the meter."""
+    if "ccf_meter" in terms:
+        passed = div(terms["corrected_tank_volume"], terms["ccf_meter"])
+    else:
+        passed = mul(meter, terms["meter_factor"])
+    if readings.get("pulses"):
+        terms["k_factor"] = div(readings["pulses"] * ONE, passed)
+    seconds = _positive(readings, "flow_time", "time")
+    if seconds:
+        terms["flow_rate"] = div(60 * passed, seconds)
