@@ -5,11 +5,11 @@ import re
 
 from provertank.reading.values import Problem, plain, shown
 
-_MONTHS = (
-    "january february march april may june july august september october november december"
-).split()
+_MONTHS = ["january", "february", "march", "april", "may", "june", "july", "august", "september", "october", "november", "december"]
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? ")
-_TIME_OF_DAY = re.compile(r"(t|,? )\d{1,2}:\d\d(:\d\d(\.\d+)?)? ?([ap]m)? ?(z|utc|[+-][\d:]{2,5})?$")
+_TIME_OF_DAY = re.compile(
+    r"(t|,? )\d{1,2}:\d\d(:\d\d(\.\d+)?)? ?([ap]m)? ?(z|utc|[+-][\d:]{2,5})?$"
+)
 _ADVICE = "write it as year-month-day, such as 2026-03-31"
 
 

@@ -132,7 +132,12 @@ def _shape(annotation: Any) -> Any:
 def _explain(error: ErrorDetails, data: Any) -> tuple[Key, str]:
     key: Key = ()
     for part in error["loc"]:  # which also holds the names of a union's members
-        if isinstance(data, list) and isinstance(part, int) or isinstance(data, dict) and part in data:
+        if (
+            isinstance(data, list)
+            and isinstance(part, int)
+            or isinstance(data, dict)
+            and part in data
+        ):
             key, data = (*key, part), data[part]
     context = error.get("ctx", {})
     if error["type"] == "missing":

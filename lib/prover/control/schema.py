@@ -27,10 +27,12 @@ OPTIONAL = None
 
 # Settings that both a tank file and a job hold.
 FORMAT = ("choice", REQUIRED, (1,))
-NAME = ("text", REQUIRED, 72)
+NAME = ("text", REQUIRED, 120)
 VOLUME = ("volume", REQUIRED, "0.1 L", "100000 L")
 REFERENCE_TEMPERATURE = ("temperature", REQUIRED, "0 degC", "40 degC")
 VESSEL_EXPANSION = ("expansion", REQUIRED, "0.5e-6 /degC", "300e-6 /degC")
+UNCERTAINTY = ("volume", OPTIONAL, "0.000001 L", "1000 L")
+COVERAGE_FACTOR = ("number", "2", "1", "15")
 
 _TYPES = {
     "table": (dict, "a table"),
@@ -91,7 +93,7 @@ def checked_document(document: "Any", settings: "dict[str, Setting]") -> "Tree":
     require(isinstance(document, dict), (), "the settings must be a table")
     require("format" in document, ("format",), "missing; start the file with format = 1")
     require(
-        document["format"] == 1, ("format",), "this release reads format 1; a later one may need it"
+        document["format"] == 1, ("format",), "must be 1; a higher format needs a later release"
     )
     return _table(document, settings, ())
 

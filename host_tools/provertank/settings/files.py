@@ -1,0 +1,126 @@
+"""Read a tank file or a job into the tree that the controller stores."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, Literal
+
+from prover.control import job, tank
+from prover.control.schema import SettingError
+from prover.metrology import units
+from provertank.errors import UserError
+from provertank.reading import dates, numbers, values
+from provertank.reading.document import Document, read_document
+from provertank.reading.quantities import quantity
+from provertank.reading.values import Key, Problem
+
+Tree = dict[str, Any]
+What = Literal["tank", "job"]
+
+_SCHEMAS = {"tank": tank.SCHEMA, "job": job.SCHEMA}
+_CHECKS = {"tank": tank.check, "job": job.check}
+_EXAMPLES = Path(__file__).parent / "examples"
+_READERS: dict[str, Callable[[object], object]] = {
+    "text": values.text,
+    "flag": values.flag,
+    "count": numbers.count,
+    "number": numbers.number,
+    "date": dates.date,
+}
+
+
+def read_tank(path: Path) -> Tree:
+    return checked(read_document(path), "tank")
+
+
+def read_job(path: Path) -> Tree:
+    return checked(read_document(path), "job")
+
+
+def example_tank(name: str) -> Tree:
+    return read_tank(example_path("tank", name))
+
+
+def example_job(name: str) -> Tree:
+    return read_job(example_path("job", name))
+
+
+def example_names(what: What) -> list[str]:
+    return sorted(path.stem for path in (_EXAMPLES / f"{what}s").glob("*.toml"))
+
+
+def example_path(what: What, name: str) -> Path:
+    if name not in example_names(what):
+        known = ", ".join(example_names(what))
+        raise UserError(f"there is no example {what} {values.shown(name)}; use one of {known}.")
+    return _EXAMPLES / f"{what}s" / f"{name}.toml"
+
+
+def checked(document: Document, what: What) -> Tree:
+    _refuse_other_files(document, what)
+    try:
+        data = document.data
+        # A later format may have keys that are unknown here, so its number is the error to give.
+        if _canonical(data.get("format", 1), ("count",), ("format",)) == 1:
+            data = _canonical(data, ("table", None, _SCHEMAS[what]), ())
+        return _CHECKS[what](data)
+    except Problem as problem:
+        raise document.error(problem.key, str(problem)) from None
+    except SettingError as error:
+        raise document.error(error.key, error.problem) from None
+
+
+def _refuse_other_files(document: Document, what: What) -> None:
+    signs = (
+        ("kind", "a worksheet", "calc"),
+        ("drain", "a tank file", "tank") if what == "job" else ("customer", "a job", "job"),
+    )
+    for key, name, command in signs:
+        if key in document.data and ("format" in document.data) == (key != "kind"):
+            raise UserError(f"{document.path} is {name}; give it to `prover {command}`.")
+
+
+def _canonical(value: Any, setting: tuple[Any, ...], key: Key) -> Any:
+    """The value in the one spelling that the controller reads. Bounds are left to the schema."""
+    kind = setting[0]
+    if kind == "table" and isinstance(value, dict):
+        for name in value:
+            if name not in setting[2]:
+                raise Problem("unknown key; " + _advice(name, setting[2]), *key, name)
+        return {name: _canonical(v, setting[2][name], (*key, name)) for name, v in value.items()}
+    if kind == "map" and isinstance(value, dict):
+        return {values.text(n): _canonical(v, setting[2], (*key, n)) for n, v in value.items()}
+    if kind == "list":
+        items = value if isinstance(value, list) else [value]  # [meter] for [[meter]], or one rate
+        return [_canonical(item, setting[2], (*key, i)) for i, item in enumerate(items)]
+    try:
+        if kind == "choice":
+            if isinstance(setting[2][0], int):
+                return numbers.count(value)
+            return values.choice(value, setting[2])
+        if kind in units.UNITS:
+            return quantity(value, kind)
+        return _READERS[kind](value) if kind in _READERS else value
+    except Problem as problem:
+        raise Problem(str(problem), *key) from None
+
+
+def _advice(name: str, known: Tree) -> str:
+    """A key under the wrong heading is as common as a misspelt one."""
+    for schema in _SCHEMAS.values():
+        tables = _tables(schema, "")
+        if any(table is known for table in tables.values()):
+            homes = [place for place, table in tables.items() if name in table]
+            if homes:
+                return "it belongs " + " or ".join(homes[:2])
+    return values.suggestion(name, known)
+
+
+def _tables(settings: Tree, prefix: str) -> dict[str, Tree]:
+    tables = {} if prefix else {"at the top, above the first heading": settings}
+    for name, setting in settings.items():
+        inner, heading = setting, f"under [{prefix}{name}]"
+        if setting[0] == "list":
+            inner, heading = setting[2], f"under [[{prefix}{name}]]"
+        if inner[0] == "table":
+            tables |= {heading: inner[2]} | _tables(inner[2], f"{prefix}{name}.")
+    return tables

@@ -1,0 +1,162 @@
+"""A job: the customer's meters, products and limits, and measures for a volume transfer."""
+
+from prover.control import schema
+from prover.control.schema import OPTIONAL, REQUIRED, require
+from prover.errors import InputError
+from prover.metrology import liquids, units
+from prover.metrology.limits import PRESETS
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+    from prover.control.schema import Key, Setting, Tree
+
+# The clauses of OIML R 120 as (direction, leak_test). Its 4.2 asks for a leak test throughout,
+# but a dispenser's nozzle is out of the measure, whose level then shows no leak in the system.
+PROCEDURES = {
+    "6": ("fill", True),
+    "7": ("fill", False),
+    "8.1": ("fill", True),
+    "8.2": ("fill", True),
+    "9.1": ("fill", True),
+    "9.2": ("deliver", True),
+    "10": ("fill", True),
+    "11": ("fill", True),
+    "12.1": ("fill", True),
+    "12.2": ("deliver", True),
+    "12.3": ("fill", True),
+}
+
+_MOST_BYTES = 6144
+_VOLUME_UNIT = ("choice", "L", tuple(units.UNITS["volume"]))
+_DENSITY = ("density", OPTIONAL, "300 kg/m3", "2500 kg/m3")
+_REMARK = ("text", "", 120)
+
+_LIMITS: "dict[str, Setting]" = {
+    "max_error": ("percent", OPTIONAL, "0.01 %", "10 %"),
+    "preset": ("choice", OPTIONAL, tuple(PRESETS)),
+    "source": ("text", OPTIONAL, 120),
+    "repeatability": ("percent", OPTIONAL, "0.001 %", "5 %"),
+    "runs": ("count", 3, 1, 10),
+    "max_runs": ("count", 10, 1, 30),
+}
+_METER = {
+    "id": schema.NAME,
+    "model": _REMARK,
+    "serial": _REMARK,
+    "unit": _VOLUME_UNIT,
+    "k_factor": ("k_factor", OPTIONAL, "0.001 /L", "100000 /L"),
+    "compensated": ("flag", False),
+    "minimum_quantity": ("volume", OPTIONAL, "0.01 L", "100000 L"),
+    "flow_rates": ("list", [], ("flow_rate", REQUIRED, "0.01 L/min", "50000 L/min"), 0, 6),
+    "procedure": ("choice", OPTIONAL, tuple(PROCEDURES)),
+    "direction": ("choice", OPTIONAL, ("fill", "deliver")),
+    "leak_test": ("flag", OPTIONAL),
+    "limits": ("table", {}, {name: schema.optional(limit) for name, limit in _LIMITS.items()}),
+}
+_PRODUCT = {
+    "name": schema.NAME,
+    "kind": ("choice", REQUIRED, liquids.KINDS),
+    "base_temperature": schema.REFERENCE_TEMPERATURE,
+    "base_density": _DENSITY,
+    "observed_density": _DENSITY,
+    "observed_temperature": ("temperature", OPTIONAL, "-50 degC", "150 degC"),
+    "observed_pressure": ("pressure", OPTIONAL, "0 kPa", "10000 kPa"),
+    "cubical_expansion": ("expansion", OPTIONAL, "0 /degC", "0.003 /degC"),
+    "compressibility": ("compressibility", OPTIONAL, "0 /kPa", "1e-5 /kPa"),
+    "vapour_pressure": ("pressure", OPTIONAL, "0 kPa", "5000 kPa"),
+    "viscosity": ("viscosity", OPTIONAL, "0.1 mPa.s", "100000 mPa.s"),
+    "salinity": ("salinity", OPTIONAL, "0 g/kg", "160 g/kg"),
+    "relative_density": ("number", OPTIONAL, "0.9", "1.5"),
+    "formula": ("text", OPTIONAL, 24),
+    "air_saturated": ("flag", OPTIONAL),
+}
+_MEASURE = {
+    "id": schema.NAME,
+    "volume": schema.VOLUME,
+    "reference_temperature": schema.REFERENCE_TEMPERATURE,
+    "cubical_expansion": schema.VESSEL_EXPANSION,
+    "drip_time": ("time", "30 s", "1 s", "10 min"),
+    "uncertainty": schema.UNCERTAINTY,
+    "coverage_factor": schema.COVERAGE_FACTOR,
+}
+SCHEMA: "dict[str, Setting]" = {
+    "format": schema.FORMAT,
+    "customer": ("text", REQUIRED, 360),
+    "site": ("text", "", 360),
+    "technician": ("text", "", 180),
+    "method": ("choice", "iso-8222", ("iso-8222", "iso-4267-2", "oiml-r120", "euramet-21")),
+    "volume_unit": _VOLUME_UNIT,
+    "limits": ("table", {}, _LIMITS),
+    "meter": ("list", [], ("table", REQUIRED, _METER), 0, 20),
+    "product": ("list", [], ("table", REQUIRED, _PRODUCT), 0, 12),
+    "measure": ("list", [], ("table", REQUIRED, _MEASURE), 0, 6),
+}
+
+
+def check(document: "Any") -> "Tree":
+    """The job with every default filled in and each meter's limits complete, or a SettingError."""
+    job = schema.checked_document(document, SCHEMA)
+    require(job["meter"] or job["measure"], ("meter",), "missing; add a [[meter]] to prove")
+    if job["meter"]:
+        require(job["product"], ("product",), "missing; add the [[product]] that is metered")
+        require(job["method"] != "euramet-21", ("method",), "euramet-21 cannot prove a meter")
+    for table, name in (("meter", "id"), ("product", "name"), ("measure", "id")):
+        names = [entry[name] for entry in job[table]]
+        for index, one in enumerate(names):
+            require(names.index(one) == index, (table, index, name), "is used twice; rename one")
+    _complete_limits(job["limits"], ("limits",))
+    for index, meter in enumerate(job["meter"]):
+        _complete_meter(meter, job["limits"], ("meter", index))
+    for index, product in enumerate(job["product"]):
+        _check_product(product, ("product", index))
+    too_large = "the job takes more than the controller's 6 kB; split its meters between two files"
+    require(schema.stored_size(job) <= _MOST_BYTES, (), too_large)
+    return job
+
+
+def check_against(job: "Tree", tank: "Tree") -> None:
+    """Refuse a checked job that this tank cannot do."""
+    for index, meter in enumerate(job["meter"]):
+        require(
+            tank["sensors"]["pulses"] or "k_factor" not in meter,
+            ("meter", index, "k_factor"),
+            "the tank has no pulse input; remove this to type the register instead",
+        )
+
+
+def _complete_meter(meter: "Tree", job_limits: "Tree", key: "Key") -> None:
+    direction, leak_test = PROCEDURES.get(meter.get("procedure", ""), ("fill", False))
+    meter.setdefault("leak_test", leak_test)
+    agrees = meter.setdefault("direction", direction) == direction or "procedure" not in meter
+    require(agrees, key + ("direction",), "must be %s for this procedure" % direction)
+
+    rates = [units.parse(rate, "flow_rate") for rate in meter["flow_rates"]]
+    require(len(set(rates)) == len(rates), key + ("flow_rates",), "names a flow rate twice")
+
+    limits = meter["limits"]
+    # A meter's own limit replaces the job's whole, and a preset brings its own repeatability.
+    replaced = ["max_error", "preset", "source"] if "max_error" in limits else []
+    if "preset" in limits:
+        replaced = ["max_error", "source", "repeatability"]
+    for name, value in job_limits.items():
+        if name not in replaced:
+            limits.setdefault(name, value)
+    _complete_limits(limits, key + ("limits",))
+
+
+def _complete_limits(limits: "Tree", key: "Key") -> None:
+    if "preset" not in limits:
+        limits.setdefault("repeatability", "0.05 %")
+    both = "max_error" in limits and "preset" in limits
+    require(not both, key + ("preset",), "give this or max_error, not both")
+    enough = limits["max_runs"] >= limits["runs"]
+    require(enough, key + ("max_runs",), "must be at least runs, %d" % limits["runs"])
+
+
+def _check_product(product: "Tree", key: "Key") -> None:
+    try:
+        liquids.load(product)
+    except InputError as error:
+        require(False, key, str(error))

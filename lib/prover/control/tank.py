@@ -1,0 +1,229 @@
+"""A tank's parameters: its certificate, drain rules, valves, switches and sensors."""
+
+from prover.control import schema
+from prover.control.schema import OPTIONAL, REQUIRED, optional, require
+from prover.control.signals import INPUTS
+from prover.metrology import materials, units
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+    from prover.control.schema import Setting, Tree
+
+_MOST_BYTES = 4096
+_DRAIN_ENDS = ("flow-switch", "drop-rate", "key", "bottom-neck", "bottom-weir", "single-stage")
+_USUAL_REFERENCE = {"max31865": "430 ohm", "ads1220": "1620 ohm"}
+_FINAL_DRAIN = ("time", REQUIRED, "1 s", "30 min")
+_FIRST_DRAIN = ("time", OPTIONAL, "1 s", "60 min")
+_SCALE_FACTOR = ("number", "1", "0.5", "2")
+_SCALE_END = ("volume", OPTIONAL, "-10000 L", "10000 L")
+_VALVE = ("choice", REQUIRED, ("powered", "hand"))
+_TRANSMITTER_END = ("pressure", REQUIRED, "-101.325 kPa", "25000 kPa")
+
+_TANK = {
+    "id": schema.NAME,
+    "volume": schema.VOLUME,
+    "nominal_volume": schema.VOLUME,
+    "reference_temperature": schema.REFERENCE_TEMPERATURE,
+    "cubical_expansion": optional(schema.VESSEL_EXPANSION),
+    "material": ("choice", OPTIONAL, tuple(materials.MATERIALS)),
+    "scale_factor": _SCALE_FACTOR,
+    "bottom_scale_factor": _SCALE_FACTOR,
+    "scale_min": _SCALE_END,
+    "scale_max": _SCALE_END,
+    "top": ("choice", "neck", ("neck", "weir")),
+    "body_height": ("length", OPTIONAL, "50 mm", "10000 mm"),
+}
+_CERTIFICATE = {
+    "number": schema.NAME,
+    "issued_by": ("text", OPTIONAL, 240),
+    "date": ("date", OPTIONAL),
+    "expires": ("date", OPTIONAL),
+    "uncertainty": schema.UNCERTAINTY,
+    "coverage_factor": schema.COVERAGE_FACTOR,
+}
+_DRAIN = {
+    "ends": ("choice", REQUIRED, _DRAIN_ENDS),
+    "first_min": _FIRST_DRAIN,
+    "first_max": _FIRST_DRAIN,
+    "final": _FINAL_DRAIN,
+    "tolerance": ("time", "1 s", "0.05 s", "60 s"),
+    "drop_interval": ("time", "1 s", "0.1 s", "30 s"),
+    "cycle_valve": ("flag", False),
+    "pumped": ("flag", False),
+    "max_standing": ("time", "15 min", "10 s", "24 h"),
+    "products": ("map", {}, _FINAL_DRAIN, 8, schema.NAME),
+}
+_FILL = {
+    "two_speed": ("flag", False),
+    "max_time": ("time", "20 min", "5 s", "4 h"),
+    "slow_max_time": ("time", "5 min", "1 s", "60 min"),
+    "overflow_time": ("time", "5 s", "0 s", "60 s"),
+    "settle_min": ("time", "20 s", "1 s", "30 min"),
+    "settle_max": ("time", "5 min", "1 s", "2 h"),
+    "stable_within": ("temperature_difference", "0.1 degC", "0.005 degC", "2 degC"),
+    "max_spread": ("temperature_difference", "0.5 degC", "0.01 degC", "5 degC"),
+    "leak_test_time": ("time", "60 s", "5 s", "2 h"),
+    "leak_limit": ("volume", OPTIONAL, "0 L", "1000 L"),
+}
+_VALVES = {
+    "fill": _VALVE,
+    "drain": _VALVE,
+    "travel_max": ("time", "3 s", "0.1 s", "60 s"),
+    "drain_close_time": ("time", "0 s", "0 s", "60 s"),
+}
+_THERMOMETER = {
+    "chip": ("choice", REQUIRED, tuple(_USUAL_REFERENCE)),
+    "wires": ("count", 4, 2, 4),
+    "reference_resistor": ("resistance", OPTIONAL, "150 ohm", "10000 ohm"),
+    "r0": ("resistance", "100 ohm", "90 ohm", "1100 ohm"),
+    "gain": ("number", "1", "0.9", "1.1"),
+    "offset": ("temperature_difference", "0 degC", "-5 degC", "5 degC"),
+}
+_TRANSMITTER = {
+    "low": _TRANSMITTER_END,
+    "high": _TRANSMITTER_END,
+    "shunt": ("resistance", "120 ohm", "20 ohm", "150 ohm"),
+}
+_SENSORS = {
+    "thermowells": ("count", 2, 1, 3),
+    "pulses": ("flag", False),
+    "mains": ("choice", "50 Hz", ("50 Hz", "60 Hz")),
+    "tank1": ("table", OPTIONAL, _THERMOMETER),
+    "tank2": ("table", OPTIONAL, _THERMOMETER),
+    "tank3": ("table", OPTIONAL, _THERMOMETER),
+    "meter": ("table", OPTIONAL, _THERMOMETER),
+    "pressure": ("table", OPTIONAL, _TRANSMITTER),
+    "air": ("table", OPTIONAL, {"chip": ("choice", "ds18b20", ("ds18b20",))}),
+}
+_PANEL = {
+    "units": ("choice", "metric", ("metric", "us")),
+    "scale_unit": ("choice", OPTIONAL, tuple(units.UNITS["volume"])),
+}
+SCHEMA: "dict[str, Setting]" = {
+    "format": schema.FORMAT,
+    "tank": ("table", REQUIRED, _TANK),
+    "certificate": ("table", REQUIRED, _CERTIFICATE),
+    "drain": ("table", REQUIRED, _DRAIN),
+    "fill": ("table", {}, _FILL),
+    "valves": ("table", REQUIRED, _VALVES),
+    "switches": ("table", {}, {"fitted": ("list", [], ("choice", REQUIRED, INPUTS), 0, 13)}),
+    "sensors": ("table", {}, _SENSORS),
+    "panel": ("table", {}, _PANEL),
+}
+
+
+def check(document: "Any") -> "Tree":
+    """The tank's parameters with every default filled in, or a SettingError."""
+    tree = schema.checked_document(document, SCHEMA)
+    _derive_defaults(tree)
+    _check_volumes(tree)
+    _check_order(tree)
+    _check_drain(tree["drain"], tree["valves"])
+    _check_switches(tree)
+    _complete_thermometers(tree["sensors"])
+    require(schema.stored_size(tree) <= _MOST_BYTES, (), "the parameters take more than 4 kB")
+    return tree
+
+
+def _derive_defaults(tree: "Tree") -> None:
+    tank, panel = tree["tank"], tree["panel"]
+    nominal = units.parse(tank["nominal_volume"], "volume")
+    tank.setdefault("scale_min", units.text(-nominal // 100, "volume", "L", 6))
+    tank.setdefault("scale_max", units.text(nominal // 100, "volume", "L", 6))
+    tree["fill"].setdefault("leak_limit", units.text(nominal // 10000, "volume", "L", 6))
+    panel.setdefault("scale_unit", "in3" if panel["units"] == "us" else "L")
+    if "material" in tank:
+        expansion = materials.cubical_expansion(tank)
+        tank.setdefault("cubical_expansion", units.text(expansion, "expansion", "/degC"))
+    missing = "missing; give the certificate's value, or the tank's material"
+    require("cubical_expansion" in tank, ("tank", "cubical_expansion"), missing)
+
+
+def _check_volumes(tree: "Tree") -> None:
+    """Catch the slips of a unit or a decimal point that the wide bounds let through."""
+    nominal = units.parse(tree["tank"]["nominal_volume"], "volume")
+    for table, name, expected, percent in (
+        ("tank", "volume", nominal, 5),
+        ("tank", "scale_min", 0, 10),
+        ("tank", "scale_max", 0, 10),
+        ("certificate", "uncertainty", 0, 1),
+        ("fill", "leak_limit", 0, 1),
+    ):
+        given = tree[table].get(name, "0 L")
+        near = abs(units.parse(given, "volume") - expected) * 100 <= nominal * percent
+        problem = "%s is more than %d %% %s nominal_volume; check both"
+        require(near, (table, name), problem % (given, percent, "from" if expected else "of"))
+
+
+def _check_order(tree: "Tree") -> None:
+    for key, table, low, high, kind in (
+        (("tank",), tree["tank"], "scale_min", "scale_max", "volume"),
+        (("drain",), tree["drain"], "first_min", "first_max", "time"),
+        (("drain",), tree["drain"], "tolerance", "final", "time"),
+        (("fill",), tree["fill"], "settle_min", "settle_max", "time"),
+        (("valves",), tree["valves"], "drain_close_time", "travel_max", "time"),
+        (("sensors", "pressure"), tree["sensors"].get("pressure", {}), "low", "high", "pressure"),
+    ):
+        if low in table and high in table:
+            rising = units.parse(table[low], kind) < units.parse(table[high], kind)
+            require(rising, key + (high,), "must be more than %s, %s" % (low, table[low]))
+    issued, expires = (tree["certificate"].get(name, "") for name in ("date", "expires"))
+    require(issued <= expires or not expires, ("certificate", "expires"), "is before its date")
+
+
+def _check_drain(drain: "Tree", valves: "Tree") -> None:
+    ends, powered = drain["ends"], valves["drain"] == "powered"
+    for name in ("first_min", "first_max"):
+        if ends == "single-stage":
+            require(name not in drain, ("drain", name), "a single-stage drain has none; remove it")
+        else:
+            require(name in drain, ("drain", name), "missing; a two-stage drain needs its window")
+    require(powered or not drain["pumped"], ("drain", "pumped"), "needs a powered drain valve")
+    cycled = drain["cycle_valve"]
+    can_cycle = ends not in ("bottom-neck", "single-stage")
+    require(can_cycle or not cycled, ("drain", "cycle_valve"), "is not for a %s drain" % ends)
+
+    # Every final time must leave a powered valve room for its travel.
+    travels = (6 if cycled else 1) if powered else 0
+    shortest = travels * units.parse(valves["travel_max"], "time")
+    tolerance = units.parse(drain["tolerance"], "time")
+    finals: "list[tuple[tuple[str, ...], str]]" = [(("drain", "final"), drain["final"])]
+    finals += [(("drain", "products", name), time) for name, time in drain["products"].items()]
+    for key, text in finals:
+        final = units.parse(text, "time")
+        require(final >= shortest, key, "must be at least %d x valves.travel_max" % travels)
+        require(final > tolerance, key, "must be more than drain.tolerance")
+
+
+def _check_switches(tree: "Tree") -> None:
+    key, fitted, ends = ("switches", "fitted"), tree["switches"]["fitted"], tree["drain"]["ends"]
+    fill, drain = (tree["valves"][name] == "powered" for name in ("fill", "drain"))
+    require(len(set(fitted)) == len(fitted), key, "names a switch twice")
+    for applies, what, needs in (
+        (fill or drain, "a powered valve", ("estop",)),
+        (fill, "a powered fill", ("high_high", "level_stop")),
+        (tree["fill"]["two_speed"], "a two-speed fill", ("level_slow",)),
+        (ends in ("flow-switch", "drop-rate"), "a %s drain" % ends, ("drain_flow",)),
+        (drain and ends == "bottom-neck", "a powered bottom-neck drain", ("level_low",)),
+    ):
+        for name in needs:
+            require(name in fitted or not applies, key, "%s needs %s" % (what, name))
+    for valve in ("fill", "drain"):
+        paired = (valve + "_open" in fitted) == (valve + "_closed" in fitted)
+        require(paired, key, "%s_open and %s_closed come as a pair" % (valve, valve))
+
+
+def _complete_thermometers(sensors: "Tree") -> None:
+    for number, name in enumerate(("tank1", "tank2", "tank3", "meter")):
+        if name in sensors:
+            counted = name == "meter" or number < sensors["thermowells"]
+            require(counted, ("sensors", name), "is beyond sensors.thermowells; raise that")
+            sensors[name].setdefault("reference_resistor", _USUAL_REFERENCE[sensors[name]["chip"]])
+            r0, reference = (
+                units.parse(sensors[name][part], "resistance")
+                for part in ("r0", "reference_resistor")
+            )
+            key = ("sensors", name, "reference_resistor")
+            require(2 * reference >= 3 * r0, key, "must be at least 1.5 x r0")
