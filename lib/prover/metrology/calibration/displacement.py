@@ -1,0 +1,55 @@
+"""The factors that take a prover's volume in a run to its base conditions."""
+
+from prover.errors import InputError
+from prover.metrology import liquids, materials
+from prover.metrology.calibration import vessels
+from prover.metrology.fixed import ONE, div, mul
+from prover.metrology.units import read
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from prover.metrology.calibration.vessels import Table
+
+
+def factors(setup: "Table", readings: "Table", t: int, compressibility: int) -> "dict[str, int]":
+    """Cts, Cps and Cpl. An open tank has no pressure, so its last two are 1."""
+    prover = setup["prover"]
+    pressure = read(readings, "prover_pressure", "pressure", 0)
+    if pressure < 0:
+        raise InputError("prover_pressure is below zero; give the gauge pressure")
+    compressibility = mul(compressibility, ONE + vessels.deviation(setup, "compressibility"))
+    return {
+        "cts": _cts(setup["method"], prover, readings, t),
+        "cps": vessels.under("prover_pressure: ", _cps, prover, pressure) if pressure else ONE,
+        "cpl": vessels.under("prover_pressure: ", liquids.cpl, compressibility, pressure),
+    }
+
+
+def _cts(method: str, prover: "Table", readings: "Table", t: int) -> int:
+    """With an external rod, ISO 8222 (11) adds the two growths and SOP 26 3.2 multiplies them."""
+    if "area_expansion" not in prover:
+        return vessels.cts(prover, t)
+    reference = read(prover, "reference_temperature", "temperature")
+    t_rod = read(readings, "detector_temperature", "temperature")
+    tube = materials.cts(t, reference, read(prover, "area_expansion", "expansion"))
+    rod = materials.cts(t_rod, reference, read(prover, "detector_linear_expansion", "expansion"))
+    return mul(tube, rod) if method.startswith("nist") else tube + rod - ONE
+
+
+def _cps(prover: "Table", pressure: int) -> int:
+    return materials.cps(
+        pressure,
+        read(prover, "inside_diameter", "length"),
+        read(prover, "elastic_modulus", "pressure"),
+        read(prover, "wall_thickness", "length"),
+    )
+
+
+def base_volume(
+    setup: "Table", readings: "Table", measured: int, terms: "dict[str, int]"
+) -> "Table":
+    """ISO 8222 (9) and (17), SOP 26 3.2: divide by the three factors, with nothing rounded."""
+    terms["ccf"] = mul(mul(terms["cts"], terms["cps"]), terms["cpl"])
+    volumes = vessels.at_zero_mark(setup["prover"], readings, div(measured, terms["ccf"]))
+    volumes["measured_volume"] = measured
+    return vessels.written(setup, volumes, terms)

@@ -1,0 +1,142 @@
+"""A measure or a prover calibrated by weighing its water."""
+
+from prover.errors import InputError
+from prover.metrology import air, liquids, units
+from prover.metrology.calibration import displacement, vessels
+from prover.metrology.fixed import ONE, constants, div, mul
+from prover.metrology.units import read, within
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from prover.metrology.calibration.vessels import Table
+
+METHODS = ("iso-8222", "nist-sop26-a", "nist-sop26-b")
+_AIR_KEYS = (
+    ("air_temperature", "temperature"),
+    ("air_pressure", "pressure"),
+    ("humidity", "percent"),
+)
+
+_SOP_26_COMPRESSIBILITY = units.parse("3.2e-6 /psi", "compressibility")  # 3.2
+_CONVENTIONAL_DENSITY = 8000 * ONE
+_WEIGHT_DENSITIES = constants("2000 22000")
+
+
+def compute_run(setup: "Table", readings: "Table") -> "Table":
+    """The base volume, with the densities and factors that led to it."""
+    method = setup["method"]
+    if method not in METHODS:
+        raise InputError("method must be one of " + ", ".join(METHODS))
+    t_water = vessels.temperature(setup, readings, "water_temperature")
+    t_prover = read(readings, "prover_temperature", "temperature", t_water)
+    density, compressibility = _water(setup, t_water)
+    terms = displacement.factors(setup, readings, t_prover, compressibility)
+    terms["water_density"] = density
+    weigh = (_iso_8222, _option_a, _option_b)[METHODS.index(method)]
+    terms["water_mass"] = weigh(setup, readings, terms)
+    if terms["water_mass"] <= 0:
+        raise InputError("the full weighing must be above the empty one")
+    return displacement.base_volume(
+        setup, readings, div(1000 * terms["water_mass"], density), terms
+    )
+
+
+def _water(setup: "Table", t: int) -> "tuple[int, int]":
+    """Density and compressibility. SOP 26 takes air-saturated water (3.3) and a fixed figure."""
+    sop_26 = setup["method"] != "iso-8222"
+    liquid = liquids.load(setup.get("liquid", dict(vessels.WATER, air_saturated=sop_26)))
+    if liquid.base_density is None:
+        raise InputError("liquid.base_density is missing")
+    density = mul(
+        mul(liquid.base_density, liquid.ctl(t)), ONE + vessels.deviation(setup, "density")
+    )
+    return density, _SOP_26_COMPRESSIBILITY if sop_26 else liquid.compressibility(t)
+
+
+def _air_density(setup: "Table", *tables: "Table") -> int:
+    """Each condition comes from the first table that states it, or else from the setup."""
+    conditions = []
+    for key, kind in _AIR_KEYS:
+        stating = [table for table in tables if key in table] + [setup]
+        conditions.append(read(stating[0], key, kind))
+    formula = air.simple_density if setup.get("air_formula") == "iso-8222" else air.density
+    try:
+        density = formula(*conditions)
+    except InputError as error:
+        raise InputError("%s of air_formula %s" % (error, setup.get("air_formula", "cipm-2007")))
+    return mul(density, ONE + vessels.deviation(setup, "air_density"))
+
+
+def _iso_8222(setup: "Table", readings: "Table", terms: "dict[str, int]") -> int:
+    """(7), for water weighed in one stage or several."""
+    weight = 0
+    for weighing in readings.get("weighings", ()):
+        net = read(weighing, "full", "mass") - read(weighing, "empty", "mass")
+        if net <= 0:
+            raise InputError("weighings: full must be above empty")
+        weight += net
+    terms["air_density"] = _air_density(setup, readings)
+    weights = read(setup, "standard_density", "density", _CONVENTIONAL_DENSITY)
+    return mul(weight, air.buoyancy(terms["air_density"], terms["water_density"], weights))
+
+
+def _option_a(setup: "Table", readings: "Table", terms: "dict[str, int]") -> int:
+    """SOP 26 (1): the vessel against standards, empty and full, each in the air of its time."""
+    loads = []
+    for key in ("empty", "full"):
+        weighing = readings.get(key, {})
+        terms["air_density"] = _air_density(setup, weighing, readings)
+        loads.append(vessels.under(key + ".", _load, setup, weighing, 0, terms))
+    return _in_vacuum(loads[1] - loads[0], terms)
+
+
+def _option_b(setup: "Table", readings: "Table", terms: "dict[str, int]") -> int:
+    """SOP 26 (2) and (3). A balance that drifted up reads high, so the drift is taken off."""
+    weighing, zeros = readings.get("full", {}), readings.get("drift", {})
+    base, before, after = (read(zeros, key, "mass") for key in ("base", "before", "after"))
+    drift = (before + after) // 2 - base
+    terms["drift_correction"] = drift if setup.get("drift_sign") == "add" else -drift
+    terms["air_density"] = _air_density(setup, weighing, readings)
+    load = vessels.under("full.", _load, setup, weighing, terms["drift_correction"], terms)
+    if "tare_mass" in weighing or "tare_weights" in weighing:
+        tare, density = vessels.under("full.", _summed, setup, weighing, "tare")
+        load -= _in_air(tare, density, terms)
+    return _in_vacuum(load, terms)
+
+
+def _load(setup: "Table", weighing: "Table", correction: int, terms: "dict[str, int]") -> int:
+    """The vessel's apparent mass: that of the standards, times the ratio of the two readings."""
+    mass, terms["standard_density"] = _summed(setup, weighing, "standard")
+    standard = read(weighing, "standard_reading", "mass")
+    within("standard_reading", standard, (mass * 99 // 100, mass * 101 // 100), "kg")
+    vessel = within("vessel_reading", read(weighing, "vessel_reading", "mass"), (0, 2 * mass), "kg")
+    return mul(div(vessel + correction, standard), _in_air(mass, terms["standard_density"], terms))
+
+
+def _summed(setup: "Table", weighing: "Table", role: str) -> "tuple[int, int]":
+    """The mass of some weights and their effective density, which is no average (SOP 26 2.3.2)."""
+    if role + "_weights" in weighing:
+        known = {weight["id"]: weight for weight in setup.get("weight", ())}
+        if not all(name in known for name in weighing[role + "_weights"]):
+            raise InputError("%s_weights must be among %s" % (role, ", ".join(known)))
+        weights = [known[name] for name in weighing[role + "_weights"]]
+        parts = [(read(each, "mass", "mass"), read(each, "density", "density")) for each in weights]
+    else:
+        parts = [
+            (read(weighing, role + "_mass", "mass"), read(setup, "standard_density", "density"))
+        ]
+    mass = volume = 0
+    for part, density in parts:
+        mass += part
+        volume += div(part, within("the weights' density", density, _WEIGHT_DENSITIES, "kg/m3"))
+    if volume <= 0:
+        raise InputError("%s_mass must be above zero" % role)
+    return mass, div(mass, volume)
+
+
+def _in_air(mass: int, density: int, terms: "dict[str, int]") -> int:
+    return mul(mass, ONE - div(terms["air_density"], density))
+
+
+def _in_vacuum(load: int, terms: "dict[str, int]") -> int:
+    return div(load, ONE - div(terms["air_density"], terms["water_density"]))

@@ -1,0 +1,83 @@
+"""A neck's scale, from water added or withdrawn between its marks (ISO 8222 11, EURAMET 21 4.5)."""
+
+from prover.errors import InputError
+from prover.metrology import fixed
+from prover.metrology.calibration import vessels
+from prover.metrology.fixed import ONE, constants, div, mul
+from prover.metrology.units import read, within
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from prover.metrology.calibration.vessels import Table
+
+    Points = list[tuple[int, int]]  # a reading, and the true volume above some fixed level
+
+_SCALE_FACTORS = constants("0.5 2")
+
+
+def compute_run(setup: "Table", readings: "Table") -> "Table":
+    """One traverse of the scale: K, the fitted line, and each mark's volume and error."""
+    points = sorted(_traverse(setup, readings))
+    span = points[-1][0] - points[0][0]
+    factor = div(points[-1][1] - points[0][1], span)  # EURAMET 21 (7)
+    slope, intercept = _fitted_line(points)
+    at_zero = _at_zero(points, intercept)
+    tank = setup["tank"]
+    volume, nominal = read(tank, "volume", "volume"), vessels.nominal_volume(tank)
+    sign = -1 if setup.get("neck") == "bottom" else 1  # liquid left there was not delivered
+    marks = []
+    for reading, measured in points:
+        true_volume = volume + sign * (measured - at_zero)
+        mark = {
+            "scale_reading": reading,
+            "volume": true_volume,
+            "error": nominal + sign * reading - true_volume,
+            "error_by_factor": sign * mul(reading, ONE - factor) + nominal - volume,  # (9)
+            "residual": measured - mul(slope, reading) - intercept,
+        }
+        marks.append(vessels.written(setup, mark, {}))
+    volumes = {"span": span, "intercept": volume + sign * (intercept - at_zero)}
+    result = vessels.written(setup, volumes, {"scale_factor": factor, "slope": sign * slope})
+    result["marks"] = marks
+    return result
+
+
+def _traverse(setup: "Table", readings: "Table") -> "Points":
+    if not readings.get("steps"):
+        raise InputError("steps is missing")
+    points = [(read(readings, "start_reading", "volume"), 0)]
+    for i, step in enumerate(readings["steps"]):
+        points.append(vessels.under("step %d, " % (i + 1), _step, setup, readings, step, points))
+    return points
+
+
+def _step(setup: "Table", readings: "Table", step: "Table", points: "Points") -> "tuple[int, int]":
+    reading, added = read(step, "scale_reading", "volume"), read(step, "added", "volume")
+    last_reading, total = points[-1]
+    rise = reading - last_reading
+    if rise * (last_reading - points[0][0]) < 0 or not rise:
+        raise InputError("scale_reading must move on in the same direction as before")
+    if rise * added <= 0:
+        raise InputError("added must be positive if the level rose, negative if it fell")
+    within("added / change of scale_reading", div(abs(added), abs(rise)), _SCALE_FACTORS, "")
+    if "tank_temperatures" in readings or "temperature" in step:
+        t_neck = vessels.temperature(setup, readings, "tank_temperatures")
+        t = vessels.temperature(setup, step, "temperature") if "temperature" in step else t_neck
+        added = div(mul(added, vessels.cdtl(setup, t, t_neck)), vessels.cts(setup["tank"], t_neck))
+    return reading, total + added
+
+
+def _fitted_line(points: "Points") -> "tuple[int, int]":
+    """Slope and intercept by least squares."""
+    x_mean, y_mean = (fixed.mean([point[axis] for point in points]) for axis in (0, 1))
+    covariance = sum((x - x_mean) * (y - y_mean) for x, y in points)
+    slope = div(covariance, sum((x - x_mean) ** 2 for x, _ in points))
+    return slope, y_mean - mul(slope, x_mean)
+
+
+def _at_zero(points: "Points", intercept: int) -> int:
+    """The volume at the zero mark: between its two neighbours, or else on the fitted line."""
+    for (x0, y0), (x1, y1) in zip(points, points[1:]):
+        if x0 <= 0 <= x1:
+            return y0 - mul(div(x0, x1 - x0), y1 - y0)
+    return intercept

@@ -1,0 +1,75 @@
+"""A tank filled from reference measures, or emptied into them."""
+
+from prover.errors import InputError
+from prover.metrology import fixed
+from prover.metrology.calibration import vessels
+from prover.metrology.fixed import ONE, constants, div, mul, polynomial
+from prover.metrology.units import read
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from prover.metrology.calibration.vessels import Table
+
+METHODS = ("iso-8222", "euramet-21")
+
+_WATER_EXPANSION = constants("-62.677e-6 15.846e-6 -0.1176e-6")
+_POLYNOMIAL_REACH = 10 * ONE  # degC between measure and tank, EURAMET 21 3.13
+
+
+def compute_run(setup: "Table", readings: "Table") -> "Table":
+    """The tank's volume at its scale's zero mark and its reference temperature."""
+    if setup["method"] not in METHODS:
+        raise InputError("method must be one of " + ", ".join(METHODS))
+    tank = setup["tank"]
+    t_tank = vessels.temperature(setup, readings, "tank_temperatures")
+    fills = vessels.fills(setup, readings)
+    cts = vessels.cts(tank, t_tank)
+    added = read(readings, "added", "volume", 0)
+    if setup.get("procedure") == "withdrawing":
+        added = -added  # water added to a measure is water that the tank did not deliver
+    if setup["method"] == "iso-8222":
+        measured = div(_iso_8222(setup, fills, t_tank) + added, cts)
+    else:
+        measured = _euramet_21(setup, fills, t_tank, cts) + added
+    volumes = vessels.at_zero_mark(tank, readings, measured)
+    volumes.update(reference_volume=sum(fill[1] for fill in fills), measured_volume=measured)
+    terms = {
+        "measure_temperature": fixed.mean([fill[2] for fill in fills]),
+        "tank_temperature": t_tank,
+        "cts": cts,
+    }
+    return vessels.written(setup, volumes, terms)
+
+
+def _iso_8222(setup: "Table", fills: "list[tuple[Table, int, int]]", t_tank: int) -> int:
+    """(13) and the numerator of (14): the volume of every fill at the tank's temperature."""
+    return sum(
+        mul(volume, mul(vessels.cts(measure, t), vessels.cdtl(setup, t, t_tank)))
+        for measure, volume, t in fills
+    )
+
+
+def _euramet_21(
+    setup: "Table", fills: "list[tuple[Table, int, int]]", t_tank: int, cts_tank: int
+) -> int:
+    """(15) for each measure, at the mean temperature (16) of its fills."""
+    total = 0
+    for measure in setup["measure"]:
+        own = [fill for fill in fills if fill[0] is measure]
+        if own:
+            t = fixed.mean([fill[2] for fill in own])
+            bracket = vessels.cts(measure, t) + _water_growth(setup, t, t_tank) + ONE - cts_tank
+            total += mul(sum(fill[1] for fill in own), bracket)
+    return total
+
+
+def _water_growth(setup: "Table", t_measure: int, t_tank: int) -> int:
+    """Beta times the temperature difference, by (1) or (2).
+
+    (2) as printed is already that product, so a difference of zero needs no division.
+    """
+    rise = t_tank - t_measure
+    if "liquid" in setup or abs(rise) >= _POLYNOMIAL_REACH:
+        return vessels.cdtl(setup, t_measure, t_tank) - ONE
+    beta = polynomial(_WATER_EXPANSION, (t_measure + t_tank) // 2)
+    return mul(beta + vessels.deviation(setup, "expansion"), rise)

@@ -1,0 +1,114 @@
+"""What the calibration methods share: the liquid, the reference measures and the scale."""
+
+from prover.errors import InputError
+from prover.metrology import fixed, liquids, materials, units
+from prover.metrology.fixed import ONE, constants, div, mul
+from prover.metrology.units import read, within
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+    from typing import Any
+
+    Table = dict[str, Any]
+
+WATER = {"kind": "water", "base_temperature": "20 degC"}
+
+_VOLUMES = constants("0.001 1e6")
+_SCALE_FACTORS = constants("0.5 2")
+_PLACES = 18  # the arithmetic's own last digits are dropped
+
+
+def under(prefix: str, function: "Callable[..., Any]", *arguments: "Any") -> "Any":
+    """Call a function, and say in its error which part of the input was at fault."""
+    try:
+        return function(*arguments)
+    except InputError as error:
+        raise InputError(prefix + str(error))
+
+
+def deviation(setup: "Table", name: str) -> int:
+    """A formula's own error: zero, except while an uncertainty budget finds its effect."""
+    return read(setup.get("deviations", {}), name, "", 0)
+
+
+def liquid(setup: "Table") -> "liquids.Liquid":
+    return liquids.load(setup.get("liquid", WATER))
+
+
+def cdtl(setup: "Table", t_from: int, t_to: int) -> int:
+    """ISO 8222 (4) and (5): the liquid's growth from one temperature to another."""
+    ctl = liquid(setup).ctl
+    return div(ctl(t_from), ctl(t_to)) + mul(deviation(setup, "expansion"), t_to - t_from)
+
+
+def cts(vessel: "Table", t: int) -> int:
+    """ISO 8222 (2) and (10)."""
+    reference = read(vessel, "reference_temperature", "temperature")
+    return materials.cts(t, reference, materials.cubical_expansion(vessel))
+
+
+def temperature(setup: "Table", table: "Table", key: str) -> int:
+    """A reading, or the mean of a list of them, within the range of the liquid's formula."""
+    given = table.get(key)
+    if not given:
+        raise InputError(key + " is missing")
+    texts = [given] if isinstance(given, str) else given
+    values = [under(key + ": ", units.parse, text, "temperature") for text in texts]
+    for value in values:
+        under(key + ": ", liquid(setup).ctl, value)
+    return fixed.mean(values)
+
+
+def fills(setup: "Table", readings: "Table") -> "list[tuple[Table, int, int]]":
+    """Each fill's measure, its volume with its scale's reading, and its temperature."""
+    if not readings.get("fills"):
+        raise InputError("fills is missing")
+    numbered = enumerate(readings["fills"])
+    return [under("fill %d, " % (i + 1), _fill, setup, fill) for i, fill in numbered]
+
+
+def _fill(setup: "Table", fill: "Table") -> "tuple[Table, int, int]":
+    for measure in setup["measure"]:
+        if measure["id"] == fill.get("measure"):
+            volume = within("volume", read(measure, "volume", "volume"), _VOLUMES, "L")
+            volume += _on_scale(measure, fill, "scale_reading", "scale_factor", volume)
+            return measure, volume, temperature(setup, fill, "temperature")
+    raise InputError("measure must be one of " + ", ".join(m["id"] for m in setup["measure"]))
+
+
+def _on_scale(vessel: "Table", readings: "Table", key: str, factor: str, volume: int) -> int:
+    reading = within(key, read(readings, key, "volume", 0), (-volume // 10, volume // 10), "L")
+    return mul(within(factor, read(vessel, factor, "", ONE), _SCALE_FACTORS, ""), reading)
+
+
+def nominal_volume(vessel: "Table") -> int:
+    """Zero if the vessel states none."""
+    return read(vessel, "nominal_volume" if "nominal_volume" in vessel else "volume", "volume", 0)
+
+
+def at_zero_mark(vessel: "Table", readings: "Table", measured: int) -> "dict[str, int]":
+    """EURAMET 21 (3) and (4): from the volume between the two levels to that between the marks."""
+    nominal = nominal_volume(vessel)
+    size = nominal or abs(measured)
+    volume = measured - _on_scale(vessel, readings, "scale_reading", "scale_factor", size)
+    volume += _on_scale(vessel, readings, "bottom_reading", "bottom_scale_factor", size)
+    within("volume", volume, _VOLUMES, "L")
+    if not nominal:
+        return {"volume": volume}
+    if abs(volume - nominal) > nominal // 20:
+        found = units.text(volume, "volume", "L", 3)
+        raise InputError("the readings give %s, over 5 %% from nominal; check them" % found)
+    return {"volume": volume, "indication_error": nominal - volume}
+
+
+def written(setup: "Table", volumes: "dict[str, int]", terms: "dict[str, int]") -> "Table":
+    """A result as decimal strings, with its volumes in the setup's unit."""
+    result = {name: figure(value) for name, value in terms.items()}
+    for name, litres in volumes.items():
+        result[name] = figure(units.convert(litres, "volume", setup["volume_unit"]))
+    return result
+
+
+def figure(value: int) -> str:
+    return fixed.text(fixed.rounded(value, _PLACES))

@@ -1,0 +1,123 @@
+"""A pipe, small volume or tank prover drawn into reference measures."""
+
+from prover.errors import InputError
+from prover.metrology import fixed, units
+from prover.metrology.calibration import displacement, vessels
+from prover.metrology.fixed import ONE, constants, div, mul, rounded
+from prover.metrology.units import within
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from prover.metrology.calibration.vessels import Table
+
+METHODS = ("iso-8222", "iso-4267-2")
+VOLUME_DIGITS = 5  # ISO 4267-2 table 1
+
+_FACTOR_PLACES = 6
+_TABLE_2 = constants("4.9e-7 4.8e-7 4.7e-7 4.6e-7 4.5e-7 4.5e-7 4.4e-7 4.4e-7 4.4e-7 4.4e-7")
+_TABLE_2_STEP = 5 * ONE  # degC, from 5 to 50
+
+
+def compute_run(setup: "Table", readings: "Table") -> "Table":
+    """The prover's base volume, with the factors of the prover and of each fill."""
+    if setup["method"] not in METHODS:
+        raise InputError("method must be one of " + ", ".join(METHODS))
+    t_prover = vessels.temperature(setup, readings, "prover_temperature")
+    method = _iso_8222 if setup["method"] == "iso-8222" else _iso_4267
+    return method(setup, readings, t_prover)
+
+
+def _iso_8222(setup: "Table", readings: "Table", t_prover: int) -> "Table":
+    """(17), summed over the fills as in (13)."""
+    total, rows = 0, []
+    for measure, volume, t in vessels.fills(setup, readings):
+        factors = {"ctdw": vessels.cdtl(setup, t, t_prover), "cts": vessels.cts(measure, t)}
+        corrected = mul(volume, mul(factors["ctdw"], factors["cts"]))
+        total += corrected
+        volumes = {"measured_volume": volume, "corrected_volume": corrected}
+        rows.append(vessels.written(setup, volumes, factors))
+    compressibility = vessels.liquid(setup).compressibility(t_prover)
+    terms = displacement.factors(setup, readings, t_prover, compressibility)
+    result = displacement.base_volume(setup, readings, total, terms)
+    result["fills"] = rows
+    return result
+
+
+def _iso_4267(setup: "Table", readings: "Table", t_prover: int) -> "Table":
+    """(14), with the order of 5.1.6 and the rounding of 6.3."""
+    total, rows = 0, []
+    for fill, typed in zip(vessels.fills(setup, readings), readings["fills"]):
+        corrected, row = _corrected_fill(setup, fill, typed, t_prover)
+        total += corrected
+        rows.append(row)
+    exact = displacement.factors(setup, readings, t_prover, _table_2(t_prover))
+    terms = {name: rounded(value, _FACTOR_PLACES) for name, value in exact.items()}
+    terms["ccf"] = _combined(terms["cts"], terms["cps"], terms["cpl"])
+    prover, unit = setup["prover"], setup["volume_unit"]
+    litres = vessels.at_zero_mark(prover, readings, div(total, terms["ccf"]))["volume"]
+    volume = five_digits(units.convert(litres, "volume", unit))
+    volumes = {"measured_volume": total}
+    if vessels.nominal_volume(prover):
+        reported = units.parse(volume + " " + unit, "volume")
+        volumes["indication_error"] = vessels.nominal_volume(prover) - reported
+    result = vessels.written(setup, volumes, {})
+    result.update(_six_places(terms), volume=volume, fills=rows)
+    return result
+
+
+def _corrected_fill(
+    setup: "Table", fill: "tuple[Table, int, int]", typed: "Table", t_prover: int
+) -> "tuple[int, Table]":
+    """A fill's corrected volume in litres, to the digits of the uncorrected one, and its row."""
+    measure, litres, t = fill
+    factors = {
+        "ctdw": rounded(vessels.cdtl(setup, t, t_prover), _FACTOR_PLACES),
+        "cts": rounded(vessels.cts(measure, t), _FACTOR_PLACES),
+    }
+    factors["ccf"] = _combined(factors["ctdw"], factors["cts"])
+    unit = measure["volume"].split()[1]
+    volume = units.convert(litres, "volume", unit)
+    decimals = max(_decimals(measure["volume"], unit), _decimals(typed.get("scale_reading"), unit))
+    digits = decimals + 1 - fixed.places_for(volume, 1)
+    corrected = mul(volume, factors["ccf"])
+    places = fixed.places_for(corrected, digits)
+    if setup.get("corrected_volumes") == "truncate":
+        corrected -= corrected % 10 ** max(fixed.DIGITS - places, 0)
+    corrected = units.parse(fixed.text(corrected, places) + " " + unit, "volume")
+    row = vessels.written(setup, {"measured_volume": litres, "corrected_volume": corrected}, {})
+    row.update(_six_places(factors), digits=digits)
+    return corrected, row
+
+
+def _decimals(quantity: "str | None", unit: str) -> int:
+    """The decimal places with which a quantity is written; none if it is in another unit."""
+    number, _, its_unit = (quantity or "").partition(" ")
+    if its_unit != unit:
+        return 0
+    mantissa, _, exponent = number.lower().partition("e")
+    return len(mantissa.partition(".")[2]) - int(exponent or 0)
+
+
+def _combined(*factors: int) -> int:
+    product = ONE
+    for factor in factors:
+        product = rounded(mul(product, factor), _FACTOR_PLACES)
+    return product
+
+
+def _six_places(factors: "dict[str, int]") -> "dict[str, str]":
+    return {name: fixed.text(value, _FACTOR_PLACES) for name, value in factors.items()}
+
+
+def _table_2(t: int) -> int:
+    """The compressibility of water per kPa, on a straight line between the table's rows."""
+    within("prover_temperature", t, (_TABLE_2_STEP, len(_TABLE_2) * _TABLE_2_STEP), "degC")
+    row = min(t // _TABLE_2_STEP, len(_TABLE_2) - 1)
+    share = div(t - row * _TABLE_2_STEP, _TABLE_2_STEP)
+    return _TABLE_2[row - 1] + mul(share, _TABLE_2[row] - _TABLE_2[row - 1])
+
+
+def five_digits(volume: int) -> str:
+    """A base volume as ISO 4267-2 6.3 writes it."""
+    volume = fixed.significant(volume, VOLUME_DIGITS)
+    return fixed.text(volume, fixed.places_for(volume, VOLUME_DIGITS))
