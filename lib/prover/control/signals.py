@@ -37,6 +37,7 @@ class Signals:
         self.now = 0
         self.active = 0  # debounced inputs, as a mask
         self.changed_at = [0] * len(INPUTS)  # the first edge of each input's last change
+        self.flow_gap = (0, 0)  # the start and length of the last finished pause in drain_flow
         self.energised = 0  # outputs that are on, or granted and about to be
         self.switched_at = [0] * len(OUTPUTS)
         self.trip: str | None = None  # the fault for which the guard dropped the outputs
@@ -52,6 +53,9 @@ class Signals:
 
     def is_on(self, output: str) -> bool:
         return bool(self.energised >> OUTPUTS.index(output) & 1)
+
+    def switched(self, output: str) -> int:
+        return self.switched_at[OUTPUTS.index(output)]
 
 
 _BITS = {name: mask(name) for name in INPUTS}

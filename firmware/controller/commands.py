@@ -1,0 +1,156 @@
+"""What the laptop may ask of the controller, beside its journal."""
+
+import sys
+
+from controller import panel
+from controller.storage.journal import JournalFull
+from prover.control.signals import INPUTS, OUTPUTS
+from prover.errors import InputError
+from prover.metrology import units
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+    from typing import Any
+
+    from controller.app import Controller
+
+    Message = dict[str, Any]
+
+_RESTART_DELAY_MS = 300  # for the reply to leave
+_YEAR_2020, _YEAR_2100 = 1577836800, 4102444800
+
+
+class Commands:
+    def __init__(self, controller: "Controller") -> None:
+        self._controller = controller
+        self._hardware = controller.hardware
+        self._restart_at: int | None = None
+        self.table: dict[str, Callable[[Message], Message]] = {
+            "identify": self._identify,
+            "status": self._status,
+            "set_clock": self._set_clock,
+            "get_settings": self._get_settings,
+            "put_settings": self._put_settings,
+            "key": self._key,
+            "stop": self._stop,
+            "maintenance": self._maintenance,
+        }
+
+    def poll(self) -> None:
+        if self._restart_at is not None and self._controller.signals.now >= self._restart_at:
+            self._hardware.reset()
+
+    def _identify(self, _: "Message") -> "Message":
+        hardware = self._hardware
+        return dict(
+            self._controller.identity(), controller=hardware.identity, board=hardware.board_name
+        )
+
+    def _status(self, _: "Message") -> "Message":
+        controller, hardware = self._controller, self._hardware
+        sequence, signals = controller.sequence, controller.signals
+        return {
+            "step": sequence.step if sequence else "unconfigured",
+            "idle": self._is_idle(),
+            "fault": sequence and sequence.fault,
+            "time": hardware.unix_time(),
+            "tank": sequence and sequence.tank["tank"]["id"],
+            "seal_open": hardware.seal_open,
+            "remote": hardware.remote_allowed,
+            "outputs": [name for name in OUTPUTS if signals.is_on(name)],
+            "inputs": [name for name in INPUTS if signals.is_active(name)],
+            "temperatures": {
+                name: None
+                if sensor.value is None
+                else units.text(sensor.value, "temperature", "degC", 3)
+                for name, sensor in hardware.sensors.items()
+                if name != "pressure"
+            },
+            "countdown_ms": sequence and panel.countdown_ms(sequence),
+            "screen": controller.screen,
+            "buzzer": controller.buzzer,
+            "lamp": controller.lamp,
+        }
+
+    def _set_clock(self, request: "Message") -> "Message":
+        self._require_idle()
+        new = request["time"]
+        if type(new) is not int or not _YEAR_2020 <= new < _YEAR_2100:
+            raise InputError("the time must be Unix seconds between the years 2020 and 2099")
+        journal = self._controller.journal
+        if not journal.has_room():
+            raise JournalFull
+        # Journaled first, so that no power cut can hide a change.
+        journal.append("clock", {"old": self._hardware.unix_time(), "new": new})
+        self._hardware.set_time(new)
+        if self._hardware.unix_time() is None:
+            raise InputError("the clock chip does not keep the time: check its wiring")
+        return {}
+
+    def _get_settings(self, request: "Message") -> "Message":
+        return {"settings": getattr(self._controller.settings, _which(request))}
+
+    def _put_settings(self, request: "Message") -> "Message":
+        what, controller = _which(request), self._controller
+        self._require_idle()
+        if what == "tank" and not self._hardware.seal_open:
+            raise InputError("the tank's parameters are sealed: open the seal switch first")
+        controller.settings.save(what, _checked(what, request["settings"]))
+        controller.configure()
+        return controller.identity()
+
+    def _key(self, request: "Message") -> "Message":
+        key, sequence = request["key"], self._controller.sequence
+        if not isinstance(key, str) or len(key) != 1 or key not in "0123456789ABCD*#":
+            raise InputError("the keys are 0 to 9, A to D, * and #")
+        if key == "D":
+            return self._stop(request)
+        if not self._hardware.remote_allowed:
+            raise InputError("the controller is in local mode: turn its remote key switch on")
+        if sequence and sequence.fault:
+            raise InputError("a fault is latched: press # on the controller's own keypad")
+        self._controller.cable_key = key
+        return {}
+
+    def _stop(self, _: "Message") -> "Message":
+        self._controller.abort()
+        return {}
+
+    def _maintenance(self, _: "Message") -> "Message":
+        self._require_idle()
+        with self._hardware.fs.open("/maintenance", "wb"):
+            pass
+        self._controller.guard.shut_down()
+        self._restart_at = self._controller.signals.now + _RESTART_DELAY_MS
+        return {}
+
+    def _is_idle(self) -> bool:
+        sequence = self._controller.sequence
+        return self._controller.is_quiet() and (sequence is None or sequence.step == "idle")
+
+    def _require_idle(self) -> None:
+        if not self._is_idle():
+            raise InputError("the controller is in use: end the proving on its panel first")
+
+
+def _which(request: "Message") -> str:
+    what: str = request["what"]
+    if what not in ("tank", "job"):
+        raise InputError('settings are "tank" or "job"')
+    return what
+
+
+def _checked(what: str, document: "Any") -> "dict[str, Any]":
+    """Validate on the device too. The schemas are large and seldom needed, so they are unloaded."""
+    package = sys.modules["prover.control"]
+    loaded = [name for name in ("schema", "tank", "job") if not hasattr(package, name)]
+    try:
+        __import__("prover.control." + what)
+        tree: dict[str, Any] = getattr(package, what).check(document)
+        return tree
+    finally:
+        for name in loaded:
+            if sys.implementation.name == "micropython" and hasattr(package, name):
+                delattr(package, name)
+                del sys.modules["prover.control." + name]

@@ -1,0 +1,54 @@
+"""What the 20x4 display, the buzzer and the lamp show."""
+
+from prover.control.sequence import STEPS
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from prover.control.sequence import Sequence
+
+WIDTH = 20
+NO_TANK = ("No tank parameters", "Open the seal, then", "on the laptop run", "prover tank push")
+
+
+def screen(sequence: "Sequence") -> "tuple[str, ...]":
+    """The step and its countdown, two lines of detail, and the next action."""
+    now = sequence.signals.now
+    title = STEPS[sequence.step][0]
+    run = sequence.run
+    if run:
+        title = "%s%d %s" % ("W" if run["status"] == "wet-down" else "R", run["number"], title)
+    corner = "#=seen" if sequence.fault else countdown(countdown_ms(sequence))
+    first, second, action = sequence.lines
+    if now < sequence.notice_until and not sequence.fault:
+        second = sequence.notice
+    title = title[: WIDTH - len(corner)]
+    heading = title + " " * (WIDTH - len(title) - len(corner)) + corner
+    return heading, _printable(first), _printable(second), action
+
+
+def countdown_ms(sequence: "Sequence") -> "int | None":
+    return None if sequence.due is None else max(sequence.due - sequence.signals.now, 0)
+
+
+def countdown(left_ms: "int | None") -> str:
+    """Rounded up, so that 0:00 appears at the due moment."""
+    if left_ms is None:
+        return ""
+    minutes, seconds = divmod((left_ms + 999) // 1000, 60)
+    return "%d:%02d" % (minutes, seconds) if minutes < 100 else "%dh" % (minutes // 60)
+
+
+def buzzer_and_lamp(sequence: "Sequence") -> "tuple[bool, bool]":
+    """The lamp burns while liquid moves or time is measured. In a fault both pulse."""
+    if sequence.fault:
+        pulse = sequence.signals.now % 1000 < 500
+        return pulse, pulse
+    return sequence.buzzer, sequence.timed
+
+
+def _printable(text: str) -> str:
+    """The display has only ASCII, with other signs at the backslash and the tilde."""
+    text = text[:WIDTH]
+    if len(text.encode()) == len(text) and "\\" not in text and "~" not in text:
+        return text
+    return "".join(each if " " <= each <= "}" and each != "\\" else "?" for each in text)

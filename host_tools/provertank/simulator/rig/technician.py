@@ -1,0 +1,232 @@
+"""A simulated technician, who knows the controller only by its display, keys and the tank itself."""
+
+from .liquids import amount
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Generator
+    from typing import Any
+
+    Action = Generator[None, None, None]
+
+_KEY_US = 140_000
+_REPAINT_US = 300_000
+_KEYS = {".": "*", "-": "A"}
+
+# The heading on the display at which each fault is provoked. Others come in the second run's fill.
+_FAULT_MOMENTS = {"drain-stuck-open": "Final drain", "slow-drain": "W1 Full"}
+
+
+class Technician:
+    """Works through whole provings, and stops at the first fault.
+
+    `readings` gives, for each counted run, text to type at a prompt in place of the plant's truth.
+    `adjust` is a factor by which the meter is adjusted after the first verdict.
+    """
+
+    def __init__(
+        self,
+        rig: "Any",
+        meter: int = 0,
+        product: int = 0,
+        provings: int = 1,
+        calibrations: int = 0,
+        readings: "list[dict[str, str]] | None" = None,
+        adjust: "float | None" = None,
+        fault: "str | None" = None,
+    ) -> None:
+        self._rig = rig
+        self._plant = rig.plant
+        self._panel = rig.electronics
+        self._choices = {"Meter": meter, "Product": product, "Measure": 0}
+        self._provings = provings
+        self._calibrations = calibrations
+        self._readings = readings or []
+        self._adjust = adjust
+        self._fault = fault
+        self._counted = 0
+        self._calibrating = False
+        self._measure_temperature = 20.0
+        self._bottom_seen = 0.0
+        self.done = False
+        self.fill_refused = False  # whether the controller was seen to refuse an early fill
+        self._work = self._watch()
+
+    def poll(self) -> None:
+        if not self.done:
+            next(self._work)
+
+    def _watch(self) -> "Action":
+        seen = None
+        while True:
+            yield
+            screen = self._panel.screen()
+            self._provoke(screen[0])
+            # Rows are painted one by one, so only a screen that stays is believed.
+            steady, seen = seen == (screen[0][:14], screen[1:]), (screen[0][:14], screen[1:])
+            if steady:
+                yield from self._respond(*(line.strip() for line in screen))
+
+    def _provoke(self, heading: str) -> None:
+        if self._fault and _FAULT_MOMENTS.get(self._fault, "R2 Fill") in heading:
+            fault, self._fault = self._fault, None
+            self._rig.clock.after(5_000_000 * ("Fill" in heading), lambda: self._rig.inject(fault))
+
+    def _respond(self, heading: str, first: str, second: str, action: str) -> "Action":
+        if heading.startswith("FAULT"):
+            self.done = True
+        elif action.startswith("1Prove"):
+            yield from self._start_work()
+        elif action.startswith("1Fill"):
+            yield from self._decide(second)
+        elif action.startswith("2=drain"):
+            yield from self._drain()
+        elif action.startswith("#=pick"):
+            yield from self._pick(first, second)
+        elif action.startswith("#=ok"):
+            yield from self._type(first, second)
+        elif action == "#=trim it B=no":
+            yield from self._press("#" if self._plant.bottom_reading_l() > 0 else "B")
+        elif action.startswith("#="):
+            yield from self._press("#")
+        elif first.startswith("Pour") or first == "Close the measure":
+            yield from self._pour(heading, first)
+        else:
+            yield from self._work_valves(heading, first, second, action)
+
+    def _start_work(self) -> "Action":
+        self._calibrating = not self._provings
+        if self._provings:
+            self._provings -= 1
+        elif self._calibrations:
+            self._calibrations -= 1
+            self._plant.use_product({"kind": "water"})
+            self._plant.use_meter({})
+        else:
+            self.done = True
+            return
+        self._counted = 0
+        yield from self._press("3" if self._calibrating else "1")
+
+    def _decide(self, status: str) -> "Action":
+        if status.startswith("Flow "):
+            self._plant.set_flow(amount(status[5:]))
+        if status.startswith("Verdict") and self._adjust:
+            self._plant.adjust_meter(self._adjust)
+            self._adjust = None
+            yield from self._press("3")
+        else:
+            yield from self._press("4" if status[:3] in ("Ver", "n=3") else "1")
+
+    def _drain(self) -> "Action":
+        if not self.fill_refused:
+            yield from self._press("1")
+            self.fill_refused = "No fill" in self._panel.screen()[2] and not self._plant.energised
+        yield from self._press("2")
+
+    def _pick(self, question: str, name: str) -> "Action":
+        what, place = question.split()
+        index = self._choices[what]
+        if int(place.split("/")[0]) != index + 1:
+            yield from self._press("A")
+            return
+        if what == "Meter" and name != "Other":
+            self._plant.use_meter(self._rig.job["meter"][index])
+        elif what == "Product" and name != "Other":
+            self._plant.use_product(self._rig.job["product"][index])
+        yield from self._press("#")
+
+    def _type(self, label: str, entry: str) -> "Action":
+        offered, _, unit = entry.partition("_")
+        self._counted += label == "Meter start"
+        script = self._readings[self._counted - 1 : self._counted]
+        text = script[0].get(label) if script else None
+        text = text or self._observe(label, unit.strip())
+        keys = "" if text == offered else "B" * len(offered) * (text[0] == "-") + text
+        yield from self._press("".join(_KEYS.get(key, key) for key in keys.replace("+", "")) + "#")
+
+    def _observe(self, label: str, unit: str) -> str:
+        """What the eye or a hand instrument gives, to its resolution."""
+        plant = self._plant
+        if label.startswith(("Thermowell", "Meter temp", "Fill")):
+            channel = "meter" if label[0] == "M" else "tank" + label[-1]
+            celsius = self._measure_temperature if label[0] == "F" else plant.temperature(channel)
+            return "%.2f" % (celsius * 1.8 + 32 if unit == "degF" else celsius)
+        if label == "Meter pressure":
+            return "%.0f" % (plant.pressure_kpa / amount("1 " + unit))
+        if label in ("Meter start", "Meter end"):
+            litres = plant.register_l()
+        elif label == "Bottom scale":
+            litres = self._bottom_seen
+        elif label.startswith(("Neck", "Overflow", "Scale")):
+            litres = plant.scale_reading_l()
+        else:
+            typed = {"Meter number": "7", "Error limit": "0.3", "Density at 15 degC": "842.6"}
+            return typed.get(label, "0")
+        step = plant.sizing.nominal / 50_000 / amount("1 " + unit)
+        places = 0
+        while step * 10**places < 1:
+            places += 1
+        return "%.*f" % (places, litres / amount("1 " + unit))
+
+    def _pour(self, heading: str, first: str) -> "Action":
+        if first.startswith("Pouring "):
+            measure = [
+                each for each in self._rig.job["measure"] if each["id"].startswith(first[8:])
+            ][0]
+            warmer = self._measure_temperature - amount(measure["reference_temperature"])
+            litres = amount(measure["volume"]) * (1 + amount(measure["cubical_expansion"]) * warmer)
+            self._plant.pour(litres, self._measure_temperature)
+            yield from self._wait(5_000_000)
+        if first.startswith("Pour") or heading.endswith("0:00"):
+            yield from self._press("#")
+
+    def _work_valves(self, heading: str, first: str, second: str, action: str) -> "Action":
+        plant = self._plant
+        at_zero = heading.endswith("0:00")
+        words = first.split()
+        if first == "Fill to the neck":
+            yield from self._fill_by_hand()
+        elif words[:1] in (["Open"], ["Close"]) and words[-1] == "valve":
+            valve = "drain_trim" if words[1] == "trim" else words[1]
+            if valve == "drain_trim" and words[0] == "Close":
+                yield from self._until(lambda: plant.bottom_reading_l() <= 0)
+            yield from self._turn(valve, words[0] == "Open", action)
+        elif first == "At the bottom neck:":
+            yield from self._until(lambda: not plant.switches["level_low"])
+            yield from self._turn("drain", False, action)
+        elif first == "Close drain at 0:00" and at_zero:
+            yield from self._turn("drain", False, action)
+        elif first == "Read the bottom" and at_zero:
+            self._bottom_seen = plant.bottom_reading_l()
+            yield from self._press("#")
+        elif (action == "# when flow is drops" and not plant.stream_running) or (
+            first == "Trimming" and plant.bottom_reading_l() <= 0
+        ):
+            yield from self._press("#")
+
+    def _fill_by_hand(self) -> "Action":
+        plant = self._plant
+        yield from self._until(lambda: plant.switches["level_slow"])
+        plant.turn("fill", 0.5)
+        yield from self._until(lambda: plant.switches["level_stop"])
+        plant.turn("fill", False)
+        yield from self._wait(600_000)
+        yield from self._press("#")
+
+    def _turn(self, valve: str, opened: bool, action: str) -> "Action":
+        self._plant.turn(valve, opened)
+        yield from self._press("#") if action.endswith("#") else self._wait(800_000)
+
+    def _press(self, keys: str) -> "Action":
+        for key in keys:
+            self._panel.press(key)
+        yield from self._wait(len(keys) * _KEY_US + _REPAINT_US)
+
+    def _wait(self, us: int) -> "Action":
+        until = self._rig.clock.now_us + us
+        yield from self._until(lambda: self._rig.clock.now_us >= until)
+
+    def _until(self, condition: "Any") -> "Action":
+        while not condition() and not self._panel.screen()[0].startswith("FAULT"):
+            yield

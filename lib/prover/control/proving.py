@@ -1,0 +1,189 @@
+"""Proving a meter: choosing it, reading it, and knowing when its runs are enough."""
+
+from prover.control.dialogue import ask_quantity, key_among, panel_unit, pick, type_number
+from prover.control.readings import USUAL_TEMPERATURES, note
+from prover.control.session import Session, stated
+from prover.errors import InputError
+from prover.metrology import fixed, proving, units, verdict
+from prover.metrology.fixed import ONE
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Generator
+    from typing import Any
+
+    from prover.control.sequence import Sequence, Wait
+
+_ANY_REGISTER = (0, 10**12 * ONE)
+_USUAL_PRESSURES = (0, 1600 * ONE)
+_USUAL_DENSITIES = (680 * ONE, 920 * ONE)
+_USUAL_LIMITS = (ONE // 10, 5 * ONE // 2)
+_METER_TO_TANK = 5 * ONE  # degC
+
+
+def choose_proving(sequence: "Sequence") -> "Generator[None, None, Proving]":
+    job = sequence.job or {}
+    meters, products = job.get("meter", []), job.get("product", [])
+    while True:
+        meter = yield from _pick_or_other(sequence, "Meter", meters, "id")
+        if meter is None:
+            meter = yield from _type_meter(sequence)
+        product = yield from _pick_or_other(sequence, "Product", products, "name")
+        if product is None:
+            product = yield from _type_product(sequence)
+        try:
+            return Proving(sequence, meter, product)
+        except InputError as error:
+            sequence.show(str(error)[:20], str(error)[20:40], "B=choose again")
+            yield from key_among(sequence, "B")
+
+
+class Proving(Session):
+    kind = "proving"
+
+    def __init__(
+        self, sequence: "Sequence", meter: "dict[str, Any]", product: "dict[str, Any]"
+    ) -> None:
+        super().__init__(sequence, product["name"])
+        self._meter = meter
+        self._runs: list[dict[str, Any]] = []  # the counted ones since the last adjustment
+        self._rate = 0
+        self._last_end: str | None = None
+        self.delivers = meter.get("direction") == "deliver"
+        self.counts_pulses = "k_factor" in meter and sequence.tank["sensors"]["pulses"]
+        self.setup["liquid"] = product
+        self.setup["limits"] = meter["limits"]
+        self.setup["meter"] = stated(
+            meter, "id model serial k_factor compensated direction minimum_quantity procedure"
+        )
+        if self.setup["method"] not in proving.METHODS:  # a job made only for calibrations
+            self.setup["method"] = "iso-8222"
+        self.result_line = meter["id"]
+        proving.check_setup(self.setup)
+
+    def new_run(self, status: str) -> "dict[str, Any]":
+        run = super().new_run(status)
+        if status == "counted" and self._flow_rate():
+            run["flow_rate"] = self._flow_rate()
+        return run
+
+    def adjust(self) -> None:
+        super().adjust()
+        self._runs, self._rate = [], 0
+
+    def wants_leak_test(self) -> bool:
+        return bool(self._meter.get("leak_test")) and not self.leak_tested
+
+    def flow_line(self) -> str:
+        return "Flow " + self._flow_rate() if self._flow_rate() else ""
+
+    def status(self) -> str:
+        if self.verdict:
+            return "Verdict: " + self.verdict.upper()
+        return self.flow_line() or "%d of %d runs" % (len(self._runs), self.setup["limits"]["runs"])
+
+    def read_start(self, run: "dict[str, Any]") -> "Wait":
+        if not self.counts_pulses:
+            offered = run["readings"].get("meter_start", self._last_end)
+            note(
+                run, "meter_start", (yield from self._ask_register("start", _ANY_REGISTER, offered))
+            )
+
+    def read_end(self, run: "dict[str, Any]") -> "Wait":
+        """Sensors give what they can, once; the rest is typed."""
+        sequence, taken = self.sequence, run["readings"]
+        taken["flow_time"] = fixed.text(sequence.meter.flow_ms * ONE // 1000, 1) + " s"
+        if self.counts_pulses:
+            taken.setdefault("pulses", sequence.meter.pulses())
+        else:
+            usual = self._usual_end(taken)
+            note(
+                run,
+                "meter_end",
+                (yield from self._ask_register("end", usual, taken.get("meter_end"))),
+            )
+        tank = units.parse(taken["tank_temperatures"][0], "temperature")
+        near_tank = (
+            max(tank - _METER_TO_TANK, USUAL_TEMPERATURES[0]),
+            min(tank + _METER_TO_TANK, USUAL_TEMPERATURES[1]),
+        )
+        for name, channel, kind, unit, places, usual in (
+            ("meter_temperature", "meter", "temperature", "degC", 3, near_tank),
+            ("meter_pressure", "pressure", "pressure", "kPa", 1, _USUAL_PRESSURES),
+        ):
+            if channel in sequence.signals.sensors:
+                mean = sequence.meter.mean(channel, self.counts_pulses)
+                taken[name] = units.text(mean, kind, unit, places)
+            elif kind == "temperature" or self.setup["method"] != "oiml-r120":
+                label = "Meter " + kind
+                note(
+                    run,
+                    name,
+                    (yield from ask_quantity(sequence, label, kind, usual, taken.get(name))),
+                )
+
+    def compute(self, readings: "dict[str, Any]") -> "dict[str, str]":
+        result = proving.compute_run(self.setup, readings)
+        return {name: result[name] for name in ("meter_factor", "error_percent")}
+
+    def add(self, run: "dict[str, Any]") -> None:
+        if run["status"] != "counted":
+            self.result_line = "Run %d: %s" % (run["number"], run["status"])
+            return
+        self._last_end = run["readings"].get("meter_end")
+        self._runs.append(stated(run, "status flow_rate result"))
+        self.result_line = _result_line(run["result"])
+        judged = verdict.judge(self.setup, self._runs)
+        tried = sum(each.get("flow_rate") == run.get("flow_rate") for each in self._runs)
+        if judged["groups"][-1]["repeatable"] or tried >= self.setup["limits"]["max_runs"]:
+            if self._rate + 1 < len(self._meter.get("flow_rates", ())):
+                self._rate += 1
+            else:
+                self.verdict = judged["verdict"] or "no limit"
+
+    def _flow_rate(self) -> str:
+        rates = self._meter.get("flow_rates")
+        return rates[self._rate] if rates else ""
+
+    def _ask_register(
+        self, which: str, usual: "tuple[int, int]", offered: "str | None"
+    ) -> "Generator[None, None, str]":
+        label, unit = "Meter " + which, self._meter["unit"]
+        return (yield from ask_quantity(self.sequence, label, "volume", usual, offered, unit))
+
+    def _usual_end(self, taken: "dict[str, Any]") -> "tuple[int, int]":
+        """Within 1 % of the tank; 5 % for a meter that shows the volume at base temperature."""
+        volume = units.parse(self.setup["tank"]["volume"], "volume")
+        expected = volume + sum(
+            units.parse(taken[name], "volume") for name in ("meter_start", "scale_reading")
+        )
+        margin = volume // (20 if self._meter.get("compensated") else 100)
+        return expected - margin, expected + margin
+
+
+def _result_line(result: "dict[str, str]") -> str:
+    error = fixed.text(fixed.parse(result["error_percent"]), 3)
+    sign = "" if error[0] == "-" else "+"
+    return "MF %s %s%s%%" % (fixed.text(fixed.parse(result["meter_factor"]), 5), sign, error)
+
+
+def _pick_or_other(
+    sequence: "Sequence", question: str, tables: "list[dict[str, Any]]", key: str
+) -> "Generator[None, None, dict[str, Any] | None]":
+    if not tables:
+        return None
+    index = yield from pick(sequence, question, [table[key] for table in tables] + ["Other"])
+    return tables[index] if index < len(tables) else None
+
+
+def _type_meter(sequence: "Sequence") -> "Generator[None, None, dict[str, Any]]":
+    number = yield from type_number(sequence, "Meter number", "")
+    limit = yield from ask_quantity(sequence, "Error limit", "percent", _USUAL_LIMITS, None, "%")
+    limits = {"max_error": limit, "repeatability": "0.05 %", "runs": 3, "max_runs": 10}
+    return {"id": number, "unit": panel_unit(sequence, "volume"), "limits": limits}
+
+
+def _type_product(sequence: "Sequence") -> "Generator[None, None, dict[str, Any]]":
+    base = "60 degF" if panel_unit(sequence, "temperature") == "degF" else "15 degC"
+    density = yield from ask_quantity(sequence, "Density at " + base, "density", _USUAL_DENSITIES)
+    return {"name": "Fuel", "kind": "refined", "base_density": density, "base_temperature": base}
