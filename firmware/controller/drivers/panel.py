@@ -1,0 +1,157 @@
+"""The panel's three PCF8574 expanders: display, keypad, and the one for single lines.
+
+A PCF8574 has no registers. A written 0 pulls its pin low; a 1 leaves it free to be read.
+"""
+
+from micropython import const
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Generator, Sequence
+
+    from machine import I2C, SPI
+
+    Steps = Generator[int, None, None]
+
+_KEYS = "123A456B789C*0#D"
+_ONE_OF_FOUR = (1, 2, 4, 8)
+_ROWS_LOW = b"\xf0"
+_COLUMNS_LOW = b"\x0f"
+_SCAN_MS = const(15)  # every second pass of the main loop
+_TYPE_AHEAD = const(16)
+
+_DATA = const(0x01)
+_ENABLE = const(0x04)
+_BACKLIGHT = const(0x08)
+_WIDTH = const(20)
+_ROW_ADDRESSES = (0x80, 0xC0, 0x94, 0xD4)
+_IDLE_MS = const(50)
+_IDLES_A_REFRESH = const(100)
+_CHARACTERS_A_WRITE = const(5)  # 2 ms of bus: a soft timer cannot run during a transfer
+
+
+class Expander:
+    """Chip selects, buzzer, lamp, seal switch and remote key switch, all active low."""
+
+    def __init__(self, bus: "I2C", address: int, names: "Sequence[str]") -> None:
+        self._bus = bus
+        self._address = address
+        self._bits = {name: 1 << index for index, name in enumerate(names)}
+        self._levels = b"\xff"
+        self._closed = 0
+
+    def is_closed(self, switch: str) -> bool:
+        return bool(self._closed & self._bits[switch])
+
+    def signal(self, buzzer: bool, lamp: bool) -> None:
+        levels = 0xFF ^ buzzer * self._bits["buzzer"] ^ lamp * self._bits["lamp"]
+        if levels != self._levels[0]:
+            self._levels = bytes((levels,))
+            try:
+                self._bus.writeto(self._address, self._levels)
+            except OSError:
+                pass  # run() writes it again
+
+    def exchange(self, spi: "SPI", chip: str, data: bytes) -> bytes:
+        """One SPI transfer with that chip selected."""
+        reply = bytearray(len(data))
+        self._bus.writeto(self._address, bytes((self._levels[0] ^ self._bits[chip],)))
+        spi.write_readinto(data, reply)
+        self._bus.writeto(self._address, self._levels)
+        return bytes(reply)
+
+    def run(self) -> "Steps":
+        switches = self._bits["seal"] | self._bits["remote"]
+        while True:
+            self._closed = 0
+            pulled_low = self._bus.readfrom(self._address, 1)[0] ^ self._levels[0]
+            # Believe the switches only of an expander whose outputs read as they were written.
+            if pulled_low & ~switches:
+                self._bus.writeto(self._address, self._levels)
+            else:
+                self._closed = pulled_low
+            yield 100
+
+
+class Keypad:
+    """A 4x4 matrix with its rows on P0 to P3 and its columns on P4 to P7."""
+
+    def __init__(self, bus: "I2C", address: int) -> None:
+        self._bus = bus
+        self._address = address
+        self._quiet_scans = 2
+        self.presses: "list[str]" = []
+
+    def run(self) -> "Steps":
+        self._bus.writeto(self._address, _ROWS_LOW)
+        while True:
+            levels = self._bus.readfrom(self._address, 1)
+            if levels != _ROWS_LOW:
+                self._identify(levels[0] ^ 0xF0)
+            elif self._quiet_scans < 2:
+                self._quiet_scans += 1
+            yield _SCAN_MS
+
+    def _identify(self, columns: int) -> None:
+        self._bus.writeto(self._address, _COLUMNS_LOW)
+        rows = self._bus.readfrom(self._address, 1)[0] ^ 0x0F
+        self._bus.writeto(self._address, _ROWS_LOW)
+        if columns & 0x0F or not rows:
+            return  # the expander had been reset, or the contact is still bouncing
+        # Two keys at once are no key, and a bounce is shorter than two quiet scans.
+        single = rows in _ONE_OF_FOUR and columns >> 4 in _ONE_OF_FOUR
+        if single and self._quiet_scans == 2 and len(self.presses) < _TYPE_AHEAD:
+            index = 4 * _ONE_OF_FOUR.index(rows) + _ONE_OF_FOUR.index(columns >> 4)
+            self.presses.append(_KEYS[index])
+        self._quiet_scans = 0
+
+
+class Display:
+    """HD44780, 20x4. It cannot be read back, so it is set up and repainted every few seconds."""
+
+    def __init__(self, bus: "I2C", address: int) -> None:
+        self._bus = bus
+        self._address = address
+        self.lines: "Sequence[str]" = ("",) * 4
+
+    def run(self) -> "Steps":
+        yield 100  # its own power-up
+        while True:
+            # Three nibbles of 3 reach 8-bit mode from any state, even from half a byte, and a 2
+            # then selects 4-bit mode. Only the first needs more time than the bus itself takes.
+            self._bus.writeto(self._address, b"\x38\x3c\x38")
+            yield 6
+            self._bus.writeto(self._address, b"\x3c\x38\x3c\x38\x2c\x28")
+            # Two lines, on, left to right, home. Clearing it would flicker.
+            self._send(b"\x28\x0c\x06\x02", 0)
+            yield 6
+            yield from self._follow_lines()
+
+    def _follow_lines(self) -> "Steps":
+        painted: "list[str | None]" = [None] * 4
+        for _ in range(_IDLES_A_REFRESH):
+            for row in range(4):
+                line = self.lines[row]
+                if line != painted[row]:
+                    painted[row] = line
+                    self._paint(row, line)
+                    yield 1
+            yield _IDLE_MS
+
+    def _paint(self, row: int, line: str) -> None:
+        codes = bytearray(b" " * _WIDTH)
+        for column, character in enumerate(line[:_WIDTH]):
+            # Elsewhere the display's character set is not ASCII.
+            codes[column] = ord(character) if " " <= character <= "}" and character != "\\" else 63
+        self._send(bytes((_ROW_ADDRESSES[row],)), 0)
+        for start in range(0, _WIDTH, _CHARACTERS_A_WRITE):
+            self._send(codes[start : start + _CHARACTERS_A_WRITE], _DATA)
+
+    def _send(self, codes: "bytes | bytearray", register: int) -> None:
+        register |= _BACKLIGHT
+        levels = bytearray((register,))  # RS must settle before E rises
+        for code in codes:
+            high = code & 0xF0 | register
+            low = code << 4 & 0xF0 | register
+            levels.extend(bytes((high | _ENABLE, high, low | _ENABLE, low)))
+        self._bus.writeto(self._address, levels)

@@ -1,0 +1,255 @@
+"""The board edge: every pin, bus, timer and stream that the controller is handed."""
+
+import os
+import select
+import sys
+import time
+
+import board
+import machine
+import micropython
+import vfs
+from machine import Pin
+
+from controller import sensors
+from controller.drivers.ds3231 import Ds3231
+from controller.drivers.panel import Display, Expander, Keypad
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable, Sequence
+    from typing import Any
+
+_RP2 = board.PORT == "rp2"
+_TICKS_MASK = 0x3FFFFFFF
+_WATCHDOG_MS = 8000  # an RP2040 allows 8388
+_STALE_MS = 4000
+_RETRY_MS = 500
+
+# An rp2 restarts by means of its watchdog, and an ESP32 reports a brown-out as power-on.
+_RESET_CAUSES = {1: "power-on", 2: "restart", 3: "watchdog or restart" if _RP2 else "watchdog"}
+
+
+class _Port:
+    """USB serial. A write to a host that has stopped reading would block for 500 ms."""
+
+    def __init__(self) -> None:
+        micropython.kbd_intr(-1)
+        self._input, self._output = select.poll(), select.poll()
+        self._input.register(sys.stdin, select.POLLIN)
+        self._output.register(sys.stdout, select.POLLOUT)
+        self._blocked_at: "int | None" = None
+
+    def read(self, limit: int) -> bytes:
+        data = b""
+        while len(data) < limit and self._input.poll(0):
+            data += sys.stdin.buffer.read(1)  # a longer read would wait for all its bytes
+        return data
+
+    def writable(self) -> bool:
+        return bool(self._output.poll(0))
+
+    def write(self, data: bytes) -> int:
+        if not _RP2:
+            return self._write_blind(data[:64])
+        count = 0
+        while count < len(data) and self._output.poll(0):  # which promises room for one byte
+            sys.stdout.buffer.write(data[count : count + 1])
+            count += 1
+        return count
+
+    def _write_blind(self, data: bytes) -> int:
+        """An ESP32 always claims to have room, and waits while it copies the data to its UART.
+
+        After a write that blocked, output is dropped for a while; the host asks again.
+        """
+        now = time.ticks_ms()
+        if self._blocked_at is None or (now - self._blocked_at) & _TICKS_MASK > 2000:
+            sys.stdout.buffer.write(data)
+            self._blocked_at = now if (time.ticks_ms() - now) & _TICKS_MASK > 250 else None
+        return len(data)
+
+
+class Hardware:
+    """No method waits, and none lets a bus error out."""
+
+    def __init__(self) -> None:
+        board.outputs_off()
+        self.board_name = board.NAME
+        self.identity = machine.unique_id().hex()
+        self.reset_cause = _RESET_CAUSES.get(machine.reset_cause(), "other")
+        self.fs = next(fs for fs, path in vfs.mount() if path == "/")
+        self.port = _Port()
+        self.random_bytes = os.urandom
+        self.ticks_ms, self.ticks_us, self.sleep_ms = time.ticks_ms, time.ticks_us, time.sleep_ms
+        self.sensors: "dict[str, sensors.Sensor]" = {}
+
+        self._bus = _open_i2c()
+        self._expander = Expander(self._bus, board.ADDRESSES["expander"], board.EXPANDER)
+        self._keypad = Keypad(self._bus, board.ADDRESSES["keypad"])
+        self._display = Display(self._bus, board.ADDRESSES["display"])
+        clock = Ds3231(self._bus, board.ADDRESSES["clock"], time.ticks_ms)
+        self.unix_time, self.set_time = clock.time, clock.set
+        self.signal = self._expander.signal
+
+        self._timer: "machine.Timer | None" = None
+        self._watchdog: "machine.WDT | None" = None
+        self._counter: "Any" = None
+        self._pulses_before = 0
+        self._timing = False
+        self._due_ms = 0
+        # Each is [ticks at its last step, ms to wait, its steps, what starts them].
+        self._tasks: "list[list[Any]]" = [
+            _task(part.run) for part in (self._keypad, self._expander, self._display)
+        ]
+
+    def input_pin(self, name: str) -> "tuple[Pin, int]":
+        """The pin, and the level at which the named condition holds."""
+        gpio, pull, active_level = board.INPUTS[name]
+        return Pin(gpio, Pin.IN, Pin.PULL_UP if pull == "up" else Pin.PULL_DOWN), active_level
+
+    def output_pin(self, name: str) -> Pin:
+        return Pin(board.OUTPUTS[name], Pin.OUT, value=0)
+
+    def start_guard(self, callback: "Callable[[Any], None]") -> None:
+        """Call it every millisecond: in a hard interrupt, except on the ESP32, which has none."""
+        self.stop_guard()
+        self._timer = machine.Timer(-1 if _RP2 else 0)
+        self._timer.init(mode=machine.Timer.PERIODIC, period=1, callback=callback, hard=_RP2)
+
+    def stop_guard(self) -> None:
+        if self._timer:
+            self._timer.deinit()
+            self._timer = None
+
+    def start_watchdog(self) -> None:
+        self._watchdog = machine.WDT(timeout=_WATCHDOG_MS)
+
+    def feed_watchdog(self) -> None:
+        if self._watchdog:
+            self._watchdog.feed()
+
+    def reset(self) -> None:
+        self.stop_guard()
+        board.outputs_off()
+        machine.reset()
+
+    def configure(self, table: "dict[str, Any]") -> None:
+        """Start the sensors of a checked tank's [sensors] table, in place of any earlier ones."""
+        self.sensors.clear()
+        for name in ("tank1", "tank2", "tank3", "meter"):
+            if name in table:
+                self.sensors[name] = self._thermometer(name, table)
+        if "pressure" in table:
+            from controller.drivers.ads1115 import Ads1115
+
+            converter = Ads1115(self._bus, board.ADDRESSES["pressure"], table["pressure"])
+            self.sensors["pressure"] = sensors.Sensor(converter.pressure)
+        if "air" in table:
+            self.sensors["air"] = self._air_sensor()
+        if table.get("pulses") and self._counter is None:
+            self._counter = _open_counter()  # only once: a PIO has room for few programs
+        self._pulses_before += self.pulses()
+        self._restart_sensors()
+
+    def poll(self, now_ms: int, timing: bool) -> None:
+        """Take the steps that are due. While `timing`, nothing here masks interrupts."""
+        if now_ms < self._due_ms:
+            return
+        if self._due_ms and now_ms - self._due_ms > _STALE_MS:
+            for sensor in self.sensors.values():
+                sensor.fail("stale")
+            self._restart_sensors()
+        self._timing = timing
+        ticks = time.ticks_ms()
+        soonest = _RETRY_MS
+        for task in self._tasks:
+            left = task[1] - ((ticks - task[0]) & _TICKS_MASK)
+            if left <= 0:
+                left = _step(task)
+            if left < soonest:
+                soonest = left
+        self._due_ms = now_ms + soonest
+
+    def pulses(self) -> int:
+        """Meter pulses since `configure`."""
+        return self._counter.value() - self._pulses_before if self._counter else 0
+
+    def show(self, lines: "Sequence[str]") -> None:
+        self._display.lines = lines
+
+    def key(self) -> "str | None":
+        return self._keypad.presses.pop(0) if self._keypad.presses else None
+
+    @property
+    def seal_open(self) -> bool:
+        return self._expander.is_closed("seal")
+
+    @property
+    def remote_allowed(self) -> bool:
+        return self._expander.is_closed("remote")
+
+    def _restart_sensors(self) -> None:
+        self._tasks[3:] = [_task(sensor.run) for sensor in self.sensors.values()]
+        self._due_ms = 0
+
+    def _thermometer(self, name: str, table: "dict[str, Any]") -> sensors.Sensor:
+        sck, mosi, miso = (Pin(board.PINS[line]) for line in ("sck", "mosi", "miso"))
+        spi = machine.SPI(
+            board.SPI_BUS, 500_000, phase=1, polarity=0, sck=sck, mosi=mosi, miso=miso
+        )
+        return sensors.thermometer(
+            lambda data: self._expander.exchange(spi, name, data), table[name], table["mains"]
+        )
+
+    def _air_sensor(self) -> sensors.Sensor:
+        import ds18x20
+        import onewire
+
+        from controller.drivers.ds18b20 import Ds18b20
+
+        bus = ds18x20.DS18X20(onewire.OneWire(Pin(board.PINS["one_wire"])))
+        return sensors.Sensor(Ds18b20(bus, lambda: self._timing).temperature)
+
+
+def _task(start: "Callable[[], Any]") -> "list[Any]":
+    return [0, 0, start(), start]
+
+
+def _step(task: "list[Any]") -> int:
+    try:
+        wait: int = next(task[2])
+    except OSError:
+        task[2] = task[3]()
+        wait = _RETRY_MS
+        if not Pin(board.PINS["sda"])():
+            _open_i2c()
+    # The wait runs from the end of this step, however long the pass has taken so far.
+    task[0], task[1] = time.ticks_ms(), wait
+    return wait
+
+
+def _open_i2c() -> machine.I2C:
+    """Each port keeps one object a bus, so a second call renews the one that drivers hold."""
+    scl = Pin(board.PINS["scl"], Pin.OPEN_DRAIN, Pin.PULL_UP, value=1)
+    sda = Pin(board.PINS["sda"], Pin.OPEN_DRAIN, Pin.PULL_UP, value=1)
+    # A chip that was cut off in mid-byte holds SDA low until it has clocked the byte out.
+    for _ in range(9):
+        if sda():
+            break
+        for level in (0, 1):
+            scl(level)
+            time.sleep_us(5)
+    return machine.I2C(board.I2C_BUS, scl=scl, sda=sda, freq=100_000, timeout=5000)
+
+
+def _open_counter() -> "Any":
+    pin = Pin(board.PINS["pulse"], Pin.IN, Pin.PULL_UP)
+    if not _RP2:
+        return machine.Counter(0, pin, filter_ns=12_800)  # type: ignore[attr-defined]
+    import rp2
+
+    from controller.drivers import pulses
+
+    program = rp2.asm_pio()(pulses.program)
+    return pulses.PioCounter(rp2.StateMachine(0, program, freq=pulses.CLOCK_HZ, jmp_pin=pin))

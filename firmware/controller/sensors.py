@@ -1,0 +1,83 @@
+"""Turns each converter's readings into a calibrated value, or into a named fault."""
+
+from prover.metrology import pt100, units
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable, Generator
+    from typing import Any
+
+    # Yields the milliseconds to wait between its steps and returns the reading.
+    Measurement = Generator[int, None, int]
+
+_REST_MS = 850  # with the conversion, about one sample a second
+_BUS_ERRORS = 3  # in a row: one glitch from a relay must not void a run
+
+
+class SensorError(Exception):
+    """Its text is the sensor's fault, short enough for the display."""
+
+
+class Sensor:
+    """One channel. `value` is None before the first sample and while there is a `fault`."""
+
+    def __init__(
+        self, measure: "Callable[[], Measurement]", calibration: "dict[str, Any] | None" = None
+    ) -> None:
+        self._measure = measure
+        self._calibration = calibration
+        self.value: "int | None" = None
+        self.uncalibrated: "int | None" = None
+        self.fault: "str | None" = None
+        self.samples = 0
+
+    def fail(self, fault: str) -> None:
+        self.value = self.uncalibrated = None
+        self.fault = fault
+
+    def run(self) -> "Generator[int, None, None]":
+        bus_errors = 0
+        while True:
+            try:
+                self._accept((yield from self._measure()))
+                bus_errors = 0
+            except SensorError as error:
+                self.fail(error.args[0])
+            except OSError:
+                bus_errors += 1
+                if bus_errors >= _BUS_ERRORS:
+                    self.fail("no answer")
+            yield _REST_MS
+
+    def _accept(self, reading: int) -> None:
+        self.uncalibrated = reading
+        self.value = pt100.calibrated(reading, self._calibration) if self._calibration else reading
+        self.fault = None
+        self.samples += 1
+
+
+def thermometer(
+    exchange: "Callable[[bytes], bytes]", channel: "dict[str, Any]", mains: str
+) -> Sensor:
+    """A Pt100 behind the converter that its table names; `exchange` is one SPI transfer."""
+    reference = units.parse(channel["reference_resistor"], "resistance")
+    r0 = units.parse(channel["r0"], "resistance")
+    if channel["chip"] == "ads1220":
+        from controller.drivers.ads1220 import Ads1220
+
+        resistance = Ads1220(exchange, reference, r0).resistance
+    else:
+        from controller.drivers.max31865 import Max31865
+
+        resistance = Max31865(exchange, reference, channel["wires"], mains).resistance
+
+    def measure() -> "Measurement":
+        ohms = yield from resistance()
+        # About -63 and +157 degC: no liquid in a prover tank is outside these.
+        if 4 * ohms < 3 * r0:
+            raise SensorError("shorted")
+        if 5 * ohms > 8 * r0:
+            raise SensorError("open circuit")
+        return pt100.temperature(ohms, r0)
+
+    return Sensor(measure, channel)

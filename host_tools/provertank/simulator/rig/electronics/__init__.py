@@ -1,0 +1,163 @@
+"""Everything between the firmware and the plant: a board, its buses and its chips."""
+
+from ..chips.ads1115 import Ads1115
+from ..chips.ads1220 import Ads1220
+from ..chips.ds18b20 import Ds18b20
+from ..chips.ds3231 import Ds3231
+from ..chips.element import Element, Noise
+from ..chips.max31865 import Max31865
+from ..chips.panel import Display, Keypad, Pcf8574
+from . import faults
+from .buses import I2cBus, SpiBus
+from .modules import Machine, OneWire, Rp2
+from .pins import Pins
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+    from ..clock import Clock
+    from ..plant import Plant
+
+_KPA = {"kPa": 1.0, "Pa": 0.001, "hPa": 0.1, "mbar": 0.1, "MPa": 1e3, "bar": 100.0, "psi": 6.894757}
+
+
+class Electronics:
+    """`chips` holds each model by its name in the board file; "rtd" is the first Pt100 fitted."""
+
+    FAULTS = faults.NAMES
+
+    def __init__(
+        self,
+        board_name: str,
+        clock: "Clock",
+        plant: "Plant",
+        tank: "dict[str, Any]",
+        seed: int = 0,
+        unix_time: int = 1_790_000_000,
+    ) -> None:
+        port = "esp32" if board_name.startswith("esp32") else "rp2"
+        self.epoch_year = 2000 if port == "esp32" else 1970
+        self._clock = clock
+        self._plant = plant
+        self._noise = Noise(seed)
+        self._lines: "tuple[str, ...]" = ()
+        self.addresses: "dict[str, int]" = {}
+        self.seal_open = self.remote_key = self.maintenance_jumper = False
+        self.chips: "dict[str, Any]" = {
+            "keypad": Keypad(clock),
+            "display": Display(clock),
+            "expander": Pcf8574(self._closed_switches),
+            "maintenance": Pcf8574(lambda: int(self.maintenance_jumper)),
+            "clock": Ds3231(clock, unix_time),
+            "air": Ds18b20(clock, lambda: plant.temperature("air")),
+        }
+        self._fit(tank["sensors"])
+
+        self.i2c = I2cBus(clock, port)
+        self.spi = SpiBus(clock, self.chips["expander"])
+        self.pins = Pins(plant, self.i2c, lambda: self.maintenance_jumper)
+        self.machine = Machine(port, clock, plant, self.pins, self.i2c, self.spi)
+        self.machine.identity = self._noise.random_bytes(6 if port == "esp32" else 8)
+        one_wire = OneWire(self.pins, self.chips["air"])
+        self.modules: "dict[str, Any]" = {"machine": self.machine}
+        self.modules["onewire"] = self.modules["ds18x20"] = one_wire
+        if port == "rp2":
+            self.modules["rp2"] = Rp2(plant, self.pins)
+
+    def bind(self, board: "Any") -> None:
+        """Wire it all up as the board file says. Wires stay as they are through a reset."""
+        if self.addresses:
+            return
+        self.addresses, self._lines = board.ADDRESSES, board.EXPANDER
+        self.pins.wire(board)
+        for name, address in board.ADDRESSES.items():
+            if name in self.chips:
+                self.i2c.chips[address] = self.chips[name]
+        for name in board.EXPANDER:
+            if name in self.chips:
+                self.spi.chips[self._pin(name)] = self.chips[name]
+
+    def reset(self, cause: str) -> None:
+        """Restart the processor. Only a loss of power ("power") resets the chips as well."""
+        self.machine.restart(cause)
+        if cause not in ("reset", "watchdog"):
+            self.chips["keypad"].waiting.clear()
+            for name, chip in self.chips.items():
+                if name != "clock":
+                    chip.power_up()
+
+    def screen(self) -> "list[str]":
+        """The four rows of the display, each of 20 characters."""
+        lines: "list[str]" = self.chips["display"].lines()
+        return lines
+
+    def press(self, key: str) -> None:
+        self.chips["keypad"].press(key)
+
+    @property
+    def typing(self) -> bool:
+        """Whether a key is down, or still to be pressed."""
+        return bool(self.chips["keypad"].waiting or self.chips["keypad"].joined)
+
+    @property
+    def buzzer(self) -> bool:
+        return bool(self._pin("buzzer") & ~self.chips["expander"].latch)
+
+    @property
+    def lamp(self) -> bool:
+        return bool(self._pin("lamp") & ~self.chips["expander"].latch)
+
+    def inject(self, name: str) -> None:
+        faults.apply(self, name, True)
+
+    def clear(self, name: str) -> None:
+        faults.apply(self, name, False)
+
+    def _pin(self, name: str) -> int:
+        return 1 << self._lines.index(name) if self._lines else 0
+
+    def _closed_switches(self) -> int:
+        closed = self._pin("seal") if self.seal_open else 0
+        return closed | self._pin("remote") if self.remote_key else closed
+
+    def _fit(self, sensors: "dict[str, Any]") -> None:
+        for name in ("meter", "tank3", "tank2", "tank1"):
+            if name in sensors:
+                self.chips[name] = self.chips["rtd"] = self._converter(name, sensors[name])
+        if "pressure" in sensors:
+            low, high = (_kpa(sensors["pressure"][end]) for end in ("low", "high"))
+
+            def milliamps() -> float:
+                return 4 + 16 * (self._plant.pressure_kpa - low) / (high - low)
+
+            shunt = _ohms(sensors["pressure"]["shunt"])
+            self.chips["pressure"] = Ads1115(self._clock, milliamps, shunt, self._noise)
+
+    def _converter(self, name: str, channel: "dict[str, Any]") -> "Ads1220 | Max31865":
+        # A channel's calibration exists because its element is off by just that much.
+        gain, offset = float(channel["gain"]), _degc(channel["offset"])
+        element = Element(
+            lambda: (self._plant.temperature(name) - offset) / gain,
+            _ohms(channel["r0"]),
+            _ohms(channel["reference_resistor"]),
+            channel["wires"],
+        )
+        if channel["chip"] == "ads1220":
+            return Ads1220(self._clock, element, self._noise)
+        return Max31865(self._clock, element, self._noise)
+
+
+def _ohms(quantity: str) -> float:
+    number, unit = quantity.split()
+    return float(number) * (1000 if unit == "kohm" else 1)
+
+
+def _kpa(quantity: str) -> float:
+    number, unit = quantity.split()
+    return float(number) * _KPA[unit]
+
+
+def _degc(difference: str) -> float:
+    number, unit = difference.split()
+    return float(number) / (1.8 if unit == "degF" else 1)

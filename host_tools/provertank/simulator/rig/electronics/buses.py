@@ -1,0 +1,81 @@
+"""The I2C and SPI buses, with the methods of `machine.I2C` and `machine.SPI`.
+
+A transfer takes its time on the wire, during which only a hard timer can run.
+"""
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+    from ..chips.panel import Pcf8574
+    from ..clock import Clock
+
+_EIO, _ENODEV, _ETIMEDOUT = 5, 19, 110
+
+
+class I2cBus:
+    def __init__(self, clock: "Clock", port: str) -> None:
+        self._clock = clock
+        self._no_answer = _EIO if port == "rp2" else _ENODEV
+        self._byte_us = 90
+        self._timeout_us = 50_000
+        self.chips: "dict[int, Any]" = {}
+        self.absent: "set[int]" = set()
+        self.held_low = 0  # the pulses of SCL after which a chip will let go of SDA
+        self.shorted = False
+
+    def open(self, freq: int, timeout: int) -> "I2cBus":
+        if freq > 100_000:
+            raise ValueError("a PCF8574 is rated for 100 kHz")
+        self._byte_us, self._timeout_us = 9_000_000 // freq, timeout
+        return self
+
+    def writeto(self, address: int, data: bytes) -> int:
+        self._reach(address, len(data)).write(data)
+        return len(data)
+
+    def readfrom(self, address: int, count: int) -> bytes:
+        data: bytes = self._reach(address, count).read(count)
+        return data
+
+    def writeto_mem(self, address: int, register: int, data: bytes) -> None:
+        self.writeto(address, bytes((register,)) + data)
+
+    def readfrom_mem(self, address: int, register: int, count: int) -> bytes:
+        self.writeto(address, bytes((register,)))
+        return self.readfrom(address, count)
+
+    def _reach(self, address: int, count: int) -> "Any":
+        duration_us = self._byte_us * (count + 1)
+        if self.held_low or self.shorted or duration_us > self._timeout_us:
+            self._clock.stall(self._timeout_us, False)
+            raise OSError(_ETIMEDOUT)
+        if address in self.absent or address not in self.chips:
+            self._clock.stall(self._byte_us, False)
+            raise OSError(self._no_answer)
+        self._clock.stall(duration_us, False)
+        return self.chips[address]
+
+
+class SpiBus:
+    """Its chips are selected by an expander's pins: `chips` maps each pin's mask to its chip."""
+
+    def __init__(self, clock: "Clock", expander: "Pcf8574") -> None:
+        self._clock = clock
+        self._expander = expander
+        self._byte_us = 8
+        self._phase = 0
+        self.chips: "dict[int, Any]" = {}
+        self.stuck_at: "bytes | None" = None
+
+    def open(self, baudrate: int, phase: int) -> "SpiBus":
+        self._byte_us, self._phase = max(1, 8_000_000 // baudrate), phase
+        return self
+
+    def write_readinto(self, data: bytes, reply: bytearray) -> None:
+        self._clock.stall(self._byte_us * len(data), False)
+        selected = [chip for pin, chip in self.chips.items() if not self._expander.latch & pin]
+        if self.stuck_at is None and len(selected) == 1 and self._phase == 1:
+            reply[:] = selected[0].exchange(data)
+        else:
+            reply[:] = (self.stuck_at or b"\xff") * len(data)

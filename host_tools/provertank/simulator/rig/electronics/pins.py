@@ -1,0 +1,116 @@
+"""The board's pins, wired to the plant's switches and valves as its board file says."""
+
+from ..clock import heap_lock, heap_unlock
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+    from typing import Any
+
+    from ..plant import Plant
+    from .buses import I2cBus
+
+
+class Pins:
+    """Called as `machine.Pin` is. A pin is a plain function, which is the cheapest to call."""
+
+    IN, OUT, OPEN_DRAIN = 0, 1, 2
+    PULL_UP, PULL_DOWN = 1, 2
+
+    def __init__(self, plant: "Plant", bus: "I2cBus", jumper: "Callable[[], bool]") -> None:
+        self._plant = plant
+        self._bus = bus
+        self._board: "Any" = None
+        self._pins: "dict[int, Callable[..., Any]]" = {}
+        self._contacts: "dict[str, dict[str, bool]]" = {}
+        self._driven: "dict[str, bool]" = {}
+        self._jumper = jumper
+
+    def wire(self, board: "Any") -> None:
+        self._board = board
+        for name, (gpio, _, active_level) in board.INPUTS.items():
+            self._contacts[name] = self._plant.switches
+            self._pins[gpio] = _input(self._contacts, name, active_level)
+        for name, gpio in board.OUTPUTS.items():
+            self._driven[name] = False
+            self._pins[gpio] = _output(self._plant, self._driven, name)
+        special: "dict[str, Callable[..., Any]]" = {
+            "sda": self._sda,
+            "scl": self._scl,
+            "maintenance": lambda: not self._jumper(),
+        }
+        for name, gpio in board.PINS.items():
+            self._pins[gpio] = special.get(name) or _idle()
+
+    def __call__(self, gpio: int, mode: int = -1, pull: int = -1, value: int = -1) -> "Any":
+        if gpio not in self._pins:
+            raise ValueError("invalid pin")
+        pin = self._pins[gpio]
+        if (mode == self.OUT) != (gpio in self._board.OUTPUTS.values()) and mode != -1:
+            raise ValueError("pin %d is wired the other way" % gpio)
+        if value != -1:
+            pin(value)
+        return pin
+
+    def expect(self, pin: "Any", name: str) -> None:
+        if pin is not self._pins[self._board.PINS[name]]:
+            raise ValueError("that pin is not wired to " + name)
+
+    def cut(self, name: str, broken: bool) -> None:
+        """Break or mend a switch's wire. Broken, its pin rests at the level of its pull."""
+        _, pull, active_level = self._board.INPUTS[name]
+        resting = {name: (pull == "up") == bool(active_level)}
+        self._contacts[name] = resting if broken else self._plant.switches
+
+    def release(self) -> None:
+        """After a reset no pin is driven, and resistors hold the valve drivers off."""
+        if self._board:
+            for gpio in self._board.OUTPUTS.values():
+                self._pins[gpio](0)
+
+    def _sda(self, level: int = -1) -> bool:
+        return not (self._bus.held_low or self._bus.shorted)
+
+    def _scl(self, level: int = -1) -> None:
+        if level == 0 and self._bus.held_low:
+            self._bus.held_low -= 1
+
+
+def _input(contacts: "dict[str, dict[str, bool]]", name: str, level: int) -> "Callable[[], bool]":
+    # Default arguments are quicker than a closure's cells, and the guard reads these constantly.
+    def high(contacts: "dict[str, dict[str, bool]]" = contacts, name: str = name) -> bool:
+        return contacts[name][name]
+
+    def low(contacts: "dict[str, dict[str, bool]]" = contacts, name: str = name) -> bool:
+        return not contacts[name][name]
+
+    return high if level else low
+
+
+def _output(plant: "Plant", driven: "dict[str, bool]", name: str) -> "Callable[..., bool]":
+    def pin(level: int = -1) -> bool:
+        if level != -1 and driven[name] != (level != 0):
+            driven[name] = level != 0
+            _drive(plant, name, level != 0)
+        return driven[name]
+
+    return pin
+
+
+def _drive(plant: "Plant", name: str, on: bool) -> None:
+    """The guard writes its pins with the heap locked, but the plant's work is not the board's."""
+    locks = 0
+    if heap_lock:
+        heap_lock()
+        locks = heap_unlock()  # the only way to learn how many locks are held
+    for _ in range(locks):
+        heap_unlock()
+    try:
+        plant.drive(name, on)
+    finally:
+        for _ in range(locks):
+            heap_lock()
+
+
+def _idle() -> "Callable[[], bool]":
+    return lambda: True
