@@ -34,7 +34,7 @@ class MeterWatch:
     """Averages the meter's temperature and pressure over the flow, and counts its pulses.
 
     With pulses each sample is weighted by the volume that passed. Without them it is weighted by
-    time, and the slow end of a fill, which is much of the time and little of the volume, is left out.
+    time, and the slow end of a fill, much of the time but little of the volume, is left out.
     """
 
     def __init__(self, signals: "Signals") -> None:

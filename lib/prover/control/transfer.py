@@ -49,7 +49,8 @@ class Transfer(Session):
         """Empty measures into the tank until no further one would fit better."""
         sequence = self.sequence
         assert sequence.run
-        fills = sequence.run["readings"]["fills"] = []
+        fills: list[dict[str, Any]] = []
+        sequence.run["readings"]["fills"] = fills
         sequence.run["typed"].append("fills")
         sizes = [units.parse(measure["volume"], "volume") for measure in self._measures]
         neck = units.parse(sequence.tank["tank"]["scale_max"], "volume")

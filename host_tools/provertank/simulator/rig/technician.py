@@ -1,4 +1,4 @@
-"""A simulated technician, who knows the controller only by its display, keys and the tank itself."""
+"""A simulated technician, who knows only the display, the keys and the tank itself."""
 
 from .liquids import amount
 

@@ -1,0 +1,40 @@
+PYTHON ?= python3
+BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
+PIP := $(BIN)/python -m pip --disable-pip-version-check --quiet
+BOARDS := $(notdir $(patsubst %/,%,$(dir $(wildcard boards/*/board.py))))
+
+.PHONY: demo test check bench
+
+demo: .venv/installed
+	$(BIN)/prover demo --out build/demo
+
+test: .venv/installed-dev
+	$(BIN)/python -m pytest -q -n auto --maxprocesses 4
+
+# The firmware is checked against MicroPython's own library, once with each board file.
+check: .venv/installed-dev .venv/stubs/stdlib
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	for board in $(BOARDS); do \
+	    $(BIN)/mypy --config-file firmware/mypy.ini firmware boards/$$board/board.py || exit 1; \
+	done
+
+bench: .venv/installed-dev
+	$(BIN)/python -m tests.bench
+
+.venv/pyvenv.cfg:
+	$(PYTHON) -c "import sys; sys.exit(sys.version_info < (3, 11) and 'Python 3.11 or later is needed: try make PYTHON=python3.11')"
+	$(PYTHON) -m venv .venv
+
+.venv/installed: pyproject.toml | .venv/pyvenv.cfg
+	$(PIP) install --editable .
+	touch $@
+
+.venv/installed-dev: pyproject.toml | .venv/pyvenv.cfg
+	$(PIP) install --editable ".[dev]"
+	touch $@ .venv/installed
+
+# Kept apart from the packages, because they replace the standard library's types.
+.venv/stubs/stdlib: | .venv/pyvenv.cfg
+	$(PIP) install --target .venv/stubs "micropython-rp2-stubs==1.29.*"
