@@ -1,0 +1,80 @@
+"""Starts the controller, but only if all of it is installed and nobody asked for maintenance.
+
+Otherwise the board stays at its prompt, with every output off and the watchdog unarmed.
+"""
+
+import hashlib
+import os
+
+# The firmware's hash, then the path of each file that it covers. An installer empties or removes
+# this file first and writes it last.
+_CONTENTS = "/lib/firmware.sha256"
+_NOT_YET_HASHED = "unhashed"  # mip can only copy files, so the first boot supplies the hash
+
+
+def _maintenance_requested() -> bool:
+    import board
+
+    try:
+        os.remove("/maintenance")
+    except OSError:
+        return board.maintenance_jumper()
+    return True
+
+
+def _hash(paths: "list[str]") -> str:
+    """Of the listing that `sha256sum` would print for these files."""
+    listing = hashlib.sha256()
+    for path in paths:
+        content = hashlib.sha256()
+        with open(path, "rb") as file:
+            while chunk := file.read(1024):
+                content.update(chunk)
+        listing.update((content.digest().hex() + "  " + path + "\n").encode())
+    return listing.digest().hex()
+
+
+def _read_contents() -> "list[str]":
+    try:
+        with open(_CONTENTS) as file:
+            return file.read().split()
+    except OSError:
+        return []
+
+
+def _write_contents(lines: "list[str]") -> None:
+    with open(_CONTENTS + ".new", "w") as file:
+        file.write("\n".join(lines) + "\n")
+    os.rename(_CONTENTS + ".new", _CONTENTS)
+
+
+def _installed() -> bool:
+    contents = _read_contents()
+    try:
+        from frozen_firmware import SHA256  # type: ignore[import-not-found]
+    except ImportError:
+        pass
+    else:
+        if contents != [SHA256]:
+            if "lib" not in os.listdir("/"):
+                os.mkdir("/lib")
+            _write_contents([SHA256])
+        return True
+    try:
+        found = _hash(contents[1:])
+    except OSError:
+        return False
+    if contents[:1] == [_NOT_YET_HASHED]:
+        contents[0] = found
+        _write_contents(contents)
+    return contents[:1] == [found]
+
+
+if _installed() and not _maintenance_requested():
+    import board
+    from controller import app
+
+    try:
+        app.run()
+    finally:
+        board.outputs_off()

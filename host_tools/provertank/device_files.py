@@ -1,0 +1,74 @@
+"""The files that go on a board, found in the checkout or in the installed package, and compiled."""
+
+import functools
+import hashlib
+import subprocess
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import prover
+from provertank.errors import UserError
+
+_PACKAGE = Path(__file__).resolve().parent
+_ROOT = _PACKAGE / "_device" if (_PACKAGE / "_device").is_dir() else _PACKAGE.parent.parent
+BOARDS = _ROOT / "boards"
+FIRMWARE = _ROOT / "firmware"
+CONTENTS = "/lib/firmware.sha256"  # main.py describes it
+
+
+def board_names() -> list[str]:
+    return sorted(path.parent.name for path in BOARDS.glob("*/board.py"))
+
+
+def sources(board: str) -> dict[str, Path]:
+    """Each source file by its path on the board."""
+    if board not in board_names():
+        raise UserError(f"There is no board named {board!r}: use {', '.join(board_names())}.")
+    found = {f"/{name}": FIRMWARE / name for name in ("boot.py", "main.py")}
+    found["/lib/board.py"] = BOARDS / board / "board.py"
+    for package in (Path(prover.__file__).resolve().parent, FIRMWARE / "controller"):
+        for path in package.rglob("*.py"):
+            found[f"/lib/{path.relative_to(package.parent).as_posix()}"] = path
+    return {path: found[path] for path in sorted(found) if not _only_for_the_laptop(found[path])}
+
+
+def _only_for_the_laptop(source: Path) -> bool:
+    """The panel guides a volume transfer; the other calibrations are worksheets."""
+    on_board = ("__init__", "transfer", "vessels")
+    return source.parent.name == "calibration" and source.stem not in on_board
+
+
+def image(board: str) -> dict[str, bytes]:
+    """The compiled program by its paths on the board, with CONTENTS last."""
+    with ThreadPoolExecutor() as pool:
+        files = dict(pool.map(_built, *zip(*sources(board).items(), strict=True)))
+    paths = sorted(files)
+    listing = "".join(f"{hashlib.sha256(files[path]).hexdigest()}  {path}\n" for path in paths)
+    contents = [hashlib.sha256(listing.encode()).hexdigest(), *paths]
+    return files | {CONTENTS: "".join(f"{line}\n" for line in contents).encode()}
+
+
+def _built(device_path: str, source: Path) -> tuple[str, bytes]:
+    # Line ends are made uniform so that a Windows checkout gives the same hash.
+    text = source.read_bytes().replace(b"\r\n", b"\n")
+    if not device_path.startswith("/lib/"):
+        return device_path, text  # a board runs boot.py and main.py only as source
+    return device_path.removesuffix(".py") + ".mpy", _compiled(
+        device_path.removeprefix("/lib/"), text
+    )
+
+
+@functools.cache
+def _compiled(name: str, text: bytes) -> bytes:
+    import mpy_cross
+
+    with TemporaryDirectory() as folder:
+        source, output = Path(folder, "module.py"), Path(folder, "module.mpy")
+        source.write_bytes(text)
+        compiler = mpy_cross.run("-s", name, "-o", output, source, stderr=subprocess.PIPE)
+        complaint = compiler.communicate()[1].decode(errors="replace")
+        if compiler.returncode:
+            reason = " ".join(complaint.split()[3:]).replace(str(source), name)
+            raise UserError(f"mpy-cross cannot compile {name} ({reason}): correct or reinstall it.")
+        return output.read_bytes()

@@ -1,0 +1,7 @@
+"""The unchanged firmware against a model of its board and its tank."""
+
+from provertank.simulator.launcher import launch
+from provertank.simulator.process import Simulator, SimulatorError
+from provertank.simulator.rig.rig import FAULTS, Rig
+
+__all__ = ["FAULTS", "Rig", "Simulator", "SimulatorError", "launch"]

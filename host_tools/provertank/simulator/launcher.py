@@ -1,0 +1,95 @@
+"""Starts the compiled firmware in a process of its own, on real MicroPython where there is one."""
+
+import contextlib
+import importlib.util
+import os
+import subprocess
+import sys
+import time
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+from provertank import device_files
+from provertank.errors import UserError
+from provertank.settings import example_job, example_tank
+from provertank.simulator.ports import DefaultPort, SocketPort
+from provertank.simulator.process import Simulator
+from provertank.simulator.rig.rig import FAULTS
+
+_HEAP = "24M"  # the model and the flash share it with the firmware
+_HEAD_START_S = 3600
+
+
+@contextlib.contextmanager
+def launch(
+    board: str = "pico",
+    tank: dict[str, Any] | None = None,
+    job: dict[str, Any] | None = None,
+    *,
+    plan: dict[str, Any] | None = None,
+    fault: str | None = None,
+    runtime: str | None = None,
+    pace: float | None = None,
+    socket: bool = False,
+    seal_open: bool = False,
+    remote_key: bool = False,
+    records: Sequence[tuple[int, str, dict[str, Any]]] = (),
+    image: dict[str, bytes] | None = None,
+    unique_id: bytes | None = None,
+    **rig: Any,
+) -> Iterator[Simulator]:
+    """`plan` is the Technician's; with none, nobody is at the panel. `rig` goes to Rig.
+
+    The technician picks the moment for `fault`; with none it is there at once.
+    `records` are in the journal from the start.
+    """
+    if fault is not None and fault not in FAULTS:
+        raise UserError(f"There is no fault named {fault!r}: use {', '.join(FAULTS)}.")
+    runtime = runtime or (
+        "micropython" if importlib.util.find_spec("micropython_unix") else "cpython"
+    )
+    # A technician who works faster than real time starts early, so that no record is post-dated.
+    start = int(time.time()) - (_HEAD_START_S if plan is not None and pace is None else 0)
+    trees = {"tank": tank or example_tank("trailer-1000l"), "job": job or example_job("diesel")}
+    files = device_files.image(board) if image is None else image
+    with contextlib.closing(SocketPort() if socket else DefaultPort()) as port:
+        setup = {
+            "rig": {"board": board, "stride": 50, "unix_time": start} | trees | rig,
+            "image": {path: content.hex() for path, content in files.items()},
+            "unique_id": (unique_id or os.urandom(8)).hex(),
+            "switches": {"seal_open": seal_open, "remote_key": remote_key},
+            "plan": plan if plan is None or fault is None else plan | {"fault": fault},
+            "fault": fault if plan is None else None,
+            "records": records,
+            # A prompt runs any code, so it is never offered on a socket that others could reach.
+            "repl": runtime == "micropython" and not isinstance(port, SocketPort),
+        }
+        child = _start_child(runtime)
+        simulator = Simulator(child, port, runtime, pace)
+        try:
+            simulator.start(setup)
+            yield simulator
+        finally:
+            child.kill()
+            simulator.join()
+            with contextlib.suppress(OSError), child:
+                pass  # leaving closes its pipes and reaps it
+
+
+def _start_child(runtime: str) -> subprocess.Popen[bytes]:
+    if runtime == "micropython":
+        program = "import sys; sys.path[0] = sys.argv[1]; from rig.serve import main; main()"
+        arguments = ["-m", "micropython_unix", "-X", f"heapsize={_HEAP}", "-c", program]
+        arguments.append(str(Path(__file__).resolve().parent))
+    else:
+        arguments = ["-c", "from provertank.simulator.rig.serve import main; main()"]
+    # In a group of its own, Ctrl-C reaches only the parent, which then ends it.
+    return subprocess.Popen(
+        [sys.executable, "-P", *arguments],
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        start_new_session=True,
+        creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
+    )

@@ -1,0 +1,148 @@
+"""The board's flash: a block device in RAM whose operations take time and can be cut short."""
+
+import sys
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+    from .clock import Clock
+
+if sys.implementation.name == "micropython":
+    import vfs
+else:
+    from .ram_filesystem import RamFilesystem
+
+BLOCK_SIZE = 4096
+ERASE_US = 45_000
+WORST_ERASE_US = 400_000
+_PAGE_US = 700  # to program 256 bytes
+_EIO = 5
+_ERASED = b"\xff" * BLOCK_SIZE
+
+# Blocks and program size. The ESP32-S3 is one with 8 MiB of flash.
+_GEOMETRY = {"pico": (352, 256), "pico2": (768, 256), "esp32_s3": (1536, 32)}
+
+
+class Flash:
+    """`fs` is real littlefs on MicroPython and a stand-in with the same methods on CPython.
+
+    One erase in `worst_every` takes the data sheet's worst time. While `timed` is false,
+    operations take no time at all.
+    """
+
+    def __init__(
+        self,
+        clock: "Clock",
+        board: str = "pico",
+        blocks: "int | None" = None,
+        worst_every: int = 50,
+    ) -> None:
+        self.clock = clock
+        self.blocks = blocks or _GEOMETRY[board][0]
+        self.program_size = _GEOMETRY[board][1]
+        self.worst_every = worst_every
+        self.timed = False
+        self._cut: "tuple[int, bool] | None" = None
+        self.operations = 0
+        self.erases = 0
+        self.erase_counts = [0] * self.blocks
+        self._data: "dict[int, bytearray]" = {}
+        self.fs: "Any" = None
+        self.device: "_Mounted | None" = None
+        self.format()
+        self.timed = True
+
+    def format(self) -> "Any":
+        if sys.implementation.name == "micropython":
+            vfs.VfsLfs2.mkfs(self, progsize=self.program_size)
+        self.fs = None
+        return self.mount()
+
+    def mount(self) -> "Any":
+        """The filesystem as the next boot finds it: open files and caches are gone."""
+        if sys.implementation.name == "micropython":
+            self.device = _Mounted(self)
+            self.fs = vfs.VfsLfs2(self.device, progsize=self.program_size)
+        else:
+            self.fs = RamFilesystem(self, self.fs)
+        return self.fs
+
+    def cut_power(self, after: int = 0, inside: bool = False) -> None:
+        """Let `after` more erases or programs finish; cut power before or inside the next."""
+        self._cut = (self.operations + after, inside)
+
+    def cancel_cut(self) -> None:
+        self._cut = None
+
+    def snapshot(self) -> "Any":
+        """The contents, for `restore`."""
+        blocks = {number: bytes(block) for number, block in self._data.items()}
+        on_micropython = sys.implementation.name == "micropython"
+        return blocks, None if on_micropython else RamFilesystem(self, self.fs)
+
+    def restore(self, snapshot: "Any") -> "Any":
+        self._data = {number: bytearray(block) for number, block in snapshot[0].items()}
+        self.fs = snapshot[1]
+        return self.mount()
+
+    # MicroPython's extended block device protocol.
+
+    def readblocks(self, block: int, buffer: bytearray, offset: int = 0) -> None:
+        buffer[:] = memoryview(self._data.get(block, _ERASED))[offset : offset + len(buffer)]
+
+    def writeblocks(self, block: int, buffer: bytes, offset: int = 0) -> None:
+        if block not in self._data:
+            self._data[block] = bytearray(_ERASED)
+        self._operate(block, offset, buffer, _PAGE_US * ((len(buffer) + 255) // 256))
+
+    def ioctl(self, operation: int, block: int) -> "int | None":
+        if operation == 6:
+            self._erase(block)
+        return {4: self.blocks, 5: BLOCK_SIZE}.get(operation, 0)
+
+    def _erase(self, block: int) -> None:
+        worst = (self.erases + 1) % self.worst_every == 0
+        self._operate(block, 0, _ERASED, WORST_ERASE_US if worst else ERASE_US)
+        self._data.pop(block, None)
+        self.erases += 1
+        self.erase_counts[block] += 1
+
+    def _operate(self, block: int, offset: int, data: bytes, us: int) -> None:
+        """Store the first half, spend the time, store the rest: a reset leaves it half done."""
+        if self.clock.reset_cause:
+            self.clock.reset(self.clock.reset_cause)
+        cut = self._cut if self._cut and self._cut[0] == self.operations else None
+        self.operations += 1
+        stored = self._data.get(block)
+        half = len(data) // 2
+        if stored is not None and (cut is None or cut[1]):
+            stored[offset : offset + half] = data[:half]
+        if cut:
+            self._cut = None
+            self.clock.reset("power")
+        if self.timed:
+            self.clock.stall(us, True)
+        if stored is not None:
+            stored[offset + half : offset + len(data)] = data[half:]
+
+
+class _Mounted:
+    """The flash as one mount sees it.
+
+    A file that was open at a reset is closed whenever the collector finds it. By then this
+    refuses to write, as the board that opened the file is gone.
+    """
+
+    def __init__(self, flash: Flash) -> None:
+        self._flash = flash
+        self.readblocks = flash.readblocks
+
+    def writeblocks(self, block: int, buffer: bytes, offset: int = 0) -> "int | None":
+        if self._flash.device is not self:
+            return -_EIO
+        self._flash.writeblocks(block, buffer, offset)
+        return None
+
+    def ioctl(self, operation: int, block: int) -> "int | None":
+        return self._flash.ioctl(operation, block) if self._flash.device is self else -_EIO

@@ -1,0 +1,102 @@
+"""The plant's own liquids and units, in floats.
+
+Nothing here comes from prover.metrology, so that the plant can be the judge of it.
+"""
+
+import math
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+DIESEL = {"kind": "refined", "base_density": "842.6 kg/m3", "base_temperature": "15 degC"}
+WATER = {"kind": "water"}
+
+_GALLON = 3.785411784
+# In L, s, kg/m3 and /degC. "a/b" and "/b" are worked out from their parts.
+_SIZES = {
+    "": 1.0, "L": 1.0, "mL": 1e-3, "m3": 1e3, "gal": _GALLON, "impgal": 4.54609,
+    "in3": _GALLON / 231, "ft3": _GALLON * 1728 / 231, "bbl": _GALLON * 42,
+    "s": 1.0, "ms": 1e-3, "min": 60.0, "h": 3600.0,
+    "kg/m3": 1.0, "g/cm3": 1e3, "kg/L": 1e3, "RD60": 999.016,
+    "degC": 1.0, "K": 1.0, "degF": 5 / 9,
+}  # fmt: skip
+
+# The 1980 table 54B: highest density at 15 degC, K0, K1, K2.
+_REFINED = (
+    (770.25, 346.4228, 0.4388, 0.0),
+    (787.75, 2680.3206, 0.0, -0.00336312),
+    (838.75, 594.5418, 0.0, 0.0),
+    (2000.0, 186.9696, 0.4862, 0.0),
+)
+
+
+def amount(quantity: str) -> float:
+    """A quantity in litres, seconds, kg/m3 and kelvins of difference."""
+    number, unit = quantity.split(" ")
+    if unit == "degAPI":
+        return 141.5 * _SIZES["RD60"] / (float(number) + 131.5)
+    if unit in _SIZES:
+        return float(number) * _SIZES[unit]
+    above, below = unit.split("/")
+    return float(number) * _SIZES[above] / _SIZES[below]
+
+
+def celsius(quantity: str) -> float:
+    return amount(quantity) - {"degC": 0.0, "degF": 160 / 9, "K": 273.15}[quantity.split(" ")[1]]
+
+
+class Liquid:
+    """A job's product."""
+
+    def __init__(self, product: "dict[str, Any]") -> None:
+        self._kind = product["kind"]
+        self._water = self._kind == "water"
+        self.base_temperature = celsius(product.get("base_temperature", "15 degC"))
+        given = product.get("cubical_expansion")
+        self._given_expansion = amount(given) if given else None
+        known = amount(
+            product.get("base_density") or product.get("observed_density") or "840 kg/m3"
+        )
+        known_at = self.base_temperature
+        if "base_density" not in product and "observed_temperature" in product:
+            known_at = celsius(product["observed_temperature"])
+        self._density_15 = known
+        for _ in range(0 if self._water else 8):
+            self._density_15 *= known / self.density(known_at)
+
+    def density(self, temperature: float, pressure_kpa: float = 0.0) -> float:
+        squeeze = 1 - pressure_kpa * self._compressibility(temperature) if pressure_kpa else 1.0
+        if self._water:
+            return _water_density(temperature) / squeeze
+        expansion = self._given_expansion or self._expansion()
+        if self._kind == "linear":
+            base = self.base_temperature
+            swell = (1 + expansion * (temperature - base)) / (1 + expansion * (15 - base))
+            return self._density_15 / swell / squeeze
+        strain = expansion * (temperature - 15)
+        return self._density_15 * math.exp(-strain * (1 + 0.8 * strain)) / squeeze
+
+    def _expansion(self) -> float:
+        density = self._density_15
+        if self._kind in ("crude", "table-54a"):
+            return 613.9723 / density**2
+        if self._kind in ("lube", "table-54d"):
+            return 0.6278 / density
+        _, k0, k1, k2 = next(row for row in _REFINED if density <= row[0])
+        return k0 / density**2 + k1 / density + k2
+
+    def _compressibility(self, temperature: float) -> float:
+        """Per kPa; for oil, by API MPMS 11.2.1M."""
+        if self._water:
+            return (50.74 - 0.326 * temperature + 0.00416 * temperature**2) * 1e-8
+        by_density = (0.87096 + 0.0042092 * temperature) / (self._density_15 / 1000) ** 2
+        return math.exp(-1.6208 + 0.00021592 * temperature + by_density) * 1e-6
+
+
+def _water_density(t: float) -> float:
+    """Kell (1975), which is not among the firmware's formulas."""
+    total = 0.0
+    for term in (-280.54253e-12, 105.56302e-9, -46.170461e-6, -7.9870401e-3, 16.945176, 999.83952):
+        total = total * t + term
+    return total / (1 + 16.879850e-3 * t)

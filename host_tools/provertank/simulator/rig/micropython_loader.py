@@ -1,0 +1,62 @@
+"""Runs the firmware on MicroPython, where the stand-ins replace the interpreter's own modules.
+
+So one rig runs at a time, and from its first boot `open` means the board's flash.
+"""
+
+import builtins
+import io
+import sys
+
+import vfs
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+_MOUNT_POINT = "/simulated-flash"
+
+
+class Loader:
+    """With `from_flash`, the program is whatever the board's own filesystem holds."""
+
+    def __init__(self, device_folder: str, board: str, from_flash: bool) -> None:
+        self._from_flash = from_flash
+        self._scripts = _MOUNT_POINT if from_flash else device_folder + "/firmware"
+        self._path = [_MOUNT_POINT + "/lib"]
+        self._packages = ["controller", "board", "prover"]
+        if not from_flash:
+            self._path = [device_folder + "/boards/" + board, self._scripts, device_folder + "/lib"]
+            self._path += sys.path
+            self._packages.remove("prover")
+
+    def restart(self, stand_ins: "dict[str, Any]", fs: "Any") -> None:
+        for name in list(sys.modules):
+            if name.split(".")[0] in self._packages:
+                del sys.modules[name]
+        sys.modules.update(stand_ins)
+        sys.path[:] = self._path
+        builtins.open = lambda path, mode="r": fs.open(path, mode)  # type: ignore[assignment]
+        if self._from_flash:
+            if _MOUNT_POINT in [point for _, point in vfs.mount()]:
+                vfs.umount(_MOUNT_POINT)
+            vfs.mount(fs, _MOUNT_POINT)
+
+    def module(self, name: str) -> "Any":
+        __import__(name)
+        return sys.modules[name]
+
+    def run_script(self, name: str) -> None:
+        try:
+            with io.open(self._scripts + "/" + name) as file:  # noqa: UP020
+                source = file.read()
+        except OSError:
+            return  # as a board does
+        exec(compile(source, name, "exec"), self.namespace())
+
+    def namespace(self) -> "dict[str, Any]":
+        return {"__name__": "__main__"}
+
+    def describe(self, error: BaseException) -> str:
+        text = io.StringIO()
+        sys.print_exception(error, text)  # type: ignore[attr-defined]
+        return text.getvalue()

@@ -1,0 +1,343 @@
+"""A controller on its tank: the unchanged boot.py and main.py, and all that they can touch."""
+
+import hashlib
+import os
+import sys
+
+from . import standins
+from .chance import Chance
+from .clock import Clock, Reset
+from .electronics import Electronics
+from .flash import Flash
+from .liquids import amount
+from .plant import Plant
+from .technician import Technician
+from .usb import Usb
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable, Iterable
+    from typing import Any
+
+if sys.implementation.name == "micropython":
+    from .micropython_loader import Loader
+else:
+    from .cpython_loader import Loader  # type: ignore[assignment]
+
+FAULTS = Plant.FAULTS + tuple(Electronics.FAULTS) + ("power-cut", "usb-blocked")
+
+_LOOP_MS = 10
+_OUTAGE_US = 2_000_000
+_BOOT_US = 300_000
+_COLLECTION_US = (5_000, 20_000)  # assumed, for a Pico's heap
+
+
+class Rig:
+    """`image` is the program by device path; without one the firmware runs from its source.
+
+    `plant` holds Plant's options. `start_ms` is what the tick counter reads at first. A rig that
+    is not `configured` starts with no tank parameters and no job in its flash.
+    """
+
+    def __init__(
+        self,
+        tank: "dict[str, Any]",
+        job: "dict[str, Any] | None" = None,
+        board: str = "pico",
+        seed: int = 0,
+        stride: int = 1,
+        start_ms: int = 0,
+        plant: "dict[str, Any] | None" = None,
+        image: "dict[str, bytes] | None" = None,
+        configured: bool = True,
+        unix_time: int = 1_790_000_000,
+        collect_every_ms: int = 2000,
+    ) -> None:
+        self.board, self.tank, self.job = board, tank, job
+        self.chance = Chance(seed)
+        self.clock = Clock(start_ms, stride)
+        self.plant = Plant(self.clock, tank, seed, **dict(_plant_options(job), **(plant or {})))
+        self.electronics = Electronics(board, self.clock, self.plant, tank, seed, unix_time)
+        self.flash = Flash(self.clock, board)
+        self.usb = Usb(self.clock, board)
+        self.loader = Loader(_device_folder(), board, image is not None)
+        self.controller: "Any" = None
+        self.technician: "Technician | None" = None
+        self.resets: "list[str]" = []
+        self.crashes: "list[str]" = []
+        self.wait: "Callable[[int], None]" = self.sleep
+        self.prompt: "Callable[[], None]" = self._ignore_usb
+        self._unix_time = unix_time
+        self._collect_every_us = collect_every_ms * 1000
+        self._next_collection_us = 0
+        self._booted = False
+        self._install(image)
+        self._unsaved = {"tank": tank, "job": job} if configured else {}
+
+    # Stepping the firmware, one pass of its main loop at a time.
+
+    def boot(self) -> "Any":
+        """Run boot.py and main.py as far as the main loop. None if main.py starts nothing."""
+        self.preload(())
+        if self._booted:
+            self._power_up("power")
+        while True:
+            try:
+                self._start_program(self._step_instead)
+                return self.controller
+            except Reset as reset:
+                self._power_up(reset.args[0])
+
+    def step(self) -> None:
+        if not self._booted:
+            self.boot()
+        try:
+            if self.controller:
+                self.controller.poll()
+            self.idle(_LOOP_MS)
+        except Reset as reset:
+            self._power_up(reset.args[0])
+            self.boot()
+        if self.clock.interrupt_errors:
+            raise self.clock.interrupt_errors.pop()
+
+    def run_for(self, ms: int) -> None:
+        until_us = self.clock.now_us + ms * 1000
+        while self.clock.now_us < until_us:
+            self.step()
+
+    def run_until(self, predicate: "Callable[[], object]", timeout_ms: int = 1_800_000) -> None:
+        until_us = self.clock.now_us + timeout_ms * 1000
+        while not predicate():
+            if self.clock.now_us >= until_us:
+                screen = " | ".join(self.electronics.screen())
+                raise AssertionError("not within %d virtual ms: %s" % (timeout_ms, screen))
+            self.step()
+
+    def _step_instead(self) -> None:
+        app = self.loader.module("controller.app")
+
+        def run() -> None:
+            self.controller = app.Controller(self.loader.module("controller.hardware").Hardware())
+
+        app.run = run
+
+    # Leaving main.py in charge.
+
+    def run_main(self, ms: "int | None" = None) -> None:
+        """Boot again after each reset, for ever or until the power is switched off after `ms`.
+
+        What escapes from main.py goes to `crashes`, and the board then sits at its prompt.
+        """
+        self.preload(())
+        if self._booted:
+            self._power_up("power")
+        if ms is not None:
+            self.clock.after(ms * 1000, lambda: self.clock.reset("off"))
+        while True:
+            try:
+                self._run_to_prompt()
+            except Reset as reset:
+                if self._power_up(reset.args[0]) == "off":
+                    return
+
+    def _run_to_prompt(self) -> None:
+        try:
+            self._start_program(lambda: None)
+        except (Exception, KeyboardInterrupt) as error:
+            if self.clock.reset_cause:
+                raise Reset(self.clock.reset_cause)
+            self.crashes.append(self.loader.describe(error))
+        self.usb.set_interrupt_byte(-1)  # the prompt reads Ctrl-C for itself
+        while True:
+            self.prompt()
+            self.idle(_LOOP_MS)
+
+    def _ignore_usb(self) -> None:
+        while self.usb.readable():
+            self.usb.read(1)
+
+    # The board.
+
+    def restart_interpreter(self) -> None:
+        modules = standins.build(self)
+        modules.update(self.electronics.modules)
+        self.loader.restart(modules, self.flash.fs)
+
+    def _start_program(self, before_main: "Callable[[], None]") -> None:
+        self._booted = True
+        self.restart_interpreter()
+        try:
+            self.electronics.bind(self.loader.module("board"))
+        except ImportError:
+            pass  # a blank board
+        self.loader.run_script("boot.py")
+        before_main()
+        self.loader.run_script("main.py")
+
+    def _power_up(self, cause: str) -> str:
+        while True:
+            self.resets.append(cause)
+            self.controller, self._booted = None, False
+            self.clock.restart()
+            self.electronics.reset("power" if cause == "off" else cause)
+            self.usb.reset()
+            self.flash.mount()
+            try:
+                self.clock.advance(_OUTAGE_US if cause == "power" else _BOOT_US)
+                return cause
+            except Reset as reset:
+                cause = reset.args[0]
+
+    def idle(self, ms: int) -> None:
+        """The firmware's `time.sleep_ms`."""
+        self.usb.raise_interrupt()
+        if self._collect_every_us and self.clock.now_us >= self._next_collection_us:
+            self.collect_garbage()
+        self.wait(ms * 1000)
+
+    def sleep(self, us: int) -> None:
+        """With a stride, a pass of the main loop is as rare as a tick, unless USB is waiting."""
+        clock = self.clock
+        clock.advance(us)
+        if us >= _LOOP_MS * 1000 and not self.usb.readable():
+            for _ in range(clock.stride * 1000 // us - 1):
+                if clock.now_us < clock.attend_until_us:
+                    break
+                clock.advance(us)
+
+    def collect_garbage(self) -> None:
+        every = self._collect_every_us
+        self._next_collection_us = self.clock.now_us + every // 2 + self.chance.below(every + 1)
+        self.clock.stall(self.chance.between(*_COLLECTION_US), False)
+
+    def _install(self, image: "dict[str, bytes] | None") -> None:
+        if image is None:
+            image = {"/lib/firmware.sha256": hashlib.sha256(b"").digest().hex().encode() + b"\n"}
+        self.flash.timed = False
+        folders = set()
+        for path in sorted(image):
+            parts = path.split("/")
+            for folder in ["/".join(parts[:depth]) for depth in range(2, len(parts))]:
+                if folder not in folders:
+                    folders.add(folder)
+                    self.flash.fs.mkdir(folder)
+            with self.flash.fs.open(path, "wb") as file:
+                file.write(image[path])
+        self.flash.timed = True
+
+    def preload(self, records: "Iterable[tuple[int, str, dict[str, Any]]]", since: int = 0) -> None:
+        """Before the first boot, store the settings and then (time, kind, body) records.
+
+        It takes no time and goes through the firmware's own code. A "run" joins the last "proving".
+        """
+        if not (self._unsaved or records):
+            return
+        self.restart_interpreter()
+        self.flash.timed = False
+        now = since or self._unix_time
+        journal = self.loader.module("controller.storage.journal").Journal(
+            self.flash.fs, lambda: now, self.chance.random_bytes
+        )
+        settings = self.loader.module("controller.storage.settings").Settings(
+            self.flash.fs, journal
+        )
+        for what in ("tank", "job"):
+            if self._unsaved.get(what):
+                settings.save(what, self._unsaved[what])
+        self._unsaved = {}
+        opened = None
+        for now, kind, body in records:  # noqa: B007 (the journal reads `now`)
+            if not journal.has_room():
+                raise OSError(28)
+            seq = journal.append(kind, dict(body, proving=opened) if kind == "run" else body)
+            opened = seq if kind == "proving" else opened
+        self.flash.timed = True
+
+    # The world.
+
+    def every(self, ms: int, function: "Callable[[], object]") -> None:
+        """For someone who is not the controller: it goes on through stalls and resets."""
+
+        def call() -> None:
+            self.clock.after(ms * 1000, call)
+            function()
+
+        self.clock.after(ms * 1000, call)
+
+    def hire(self, **plan: "Any") -> Technician:
+        """Put a technician to work at the panel."""
+        technician = self.technician = Technician(self, **plan)
+
+        def poll() -> None:
+            try:
+                technician.poll()
+            except Exception as error:  # which the firmware must not take for one of its own
+                technician.done = True
+                self.clock.interrupt_errors.append(error)
+
+        self.every(100, poll)
+        return technician
+
+    def inject(self, name: str) -> None:
+        if name == "power-cut":
+            self.clock.after(0, lambda: self.clock.reset("power"))
+        elif name == "usb-blocked":
+            self.usb.reading = False
+        else:
+            self._part_with(name).inject(name)
+
+    def clear(self, name: str) -> None:
+        if name == "usb-blocked":
+            self.usb.reading = True
+        elif name != "power-cut":
+            self._part_with(name).clear(name)
+
+    def _part_with(self, fault: str) -> "Any":
+        if fault not in FAULTS:
+            raise ValueError("no fault is named " + fault)
+        return self.plant if fault in Plant.FAULTS else self.electronics
+
+    def truth(self) -> "dict[str, Any]":
+        plant, electronics = self.plant, self.electronics
+        return {
+            "time_ms": self.clock.now_us // 1000,
+            "true_meter_factor": plant.true_meter_factor,
+            "spilled": plant.spilled,
+            "energised": plant.energised,
+            "volume_l": plant.volume_l,
+            "scale_reading_l": plant.scale_reading_l(),
+            "bottom_reading_l": plant.bottom_reading_l(),
+            "register_l": plant.register_l(),
+            "stream_running": plant.stream_running,
+            "flow_l_per_min": plant.flow_l_per_min,
+            "valves": {name: valve.opening for name, valve in plant.valves.items()},
+            "faults": sorted(plant.faults),
+            "screen": list(electronics.screen()),
+            "buzzer": electronics.buzzer,
+            "lamp": electronics.lamp,
+            "fill_refused": bool(self.technician and self.technician.fill_refused),
+            "resets": self.resets,
+            "crashes": self.crashes
+            + [self.loader.describe(e) for e in self.clock.interrupt_errors],
+            "erases": self.flash.erases,
+        }
+
+
+def _plant_options(job: "dict[str, Any] | None") -> "dict[str, Any]":
+    """The job's first meter and product are on the plant, and its highest flow rate can be had."""
+    if not job or not job["meter"]:
+        return {"product": {"kind": "water"}} if job else {}
+    rates = [60 * amount(rate) for meter in job["meter"] for rate in meter["flow_rates"]]
+    flow = max(rates) if rates else None
+    return {"meter": job["meter"][0], "product": job["product"][0], "flow_l_per_min": flow}
+
+
+def _device_folder() -> str:
+    """Where firmware/ and boards/ are: inside the installed package, or atop the checkout."""
+    package = __file__.replace("\\", "/").rsplit("/", 3)[0]
+    try:
+        os.stat(package + "/_device")
+    except OSError:
+        return package + "/../.."
+    return package + "/_device"

@@ -1,0 +1,123 @@
+"""The built-in modules that touch time, USB or flash, as the firmware finds them on a board."""
+
+import gc
+import sys
+import time
+
+from .clock import TICKS_MASK
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+    from typing import Any
+
+    from .rig import Rig
+
+if sys.implementation.name == "micropython":
+    import micropython
+else:
+    micropython = None
+
+_POLLIN, _POLLOUT = 1, 4
+_EPOCH_2000 = 946_684_800
+_MACHINES = {
+    "pico": "Raspberry Pi Pico with RP2040",
+    "pico2": "Raspberry Pi Pico2 with RP2350",
+    "esp32_s3": "Generic ESP32S3 module with ESP32S3",
+}
+
+
+class _Module:
+    """What it is not given comes from the real module, if there is one."""
+
+    def __init__(self, real: "Any" = None, **members: "Any") -> None:
+        self._real = real
+        for name, member in members.items():
+            setattr(self, name, member)
+
+    def __getattr__(self, name: str) -> "Any":
+        return getattr(self._real, name)
+
+
+class _Poller:
+    def __init__(self) -> None:
+        self._watched: "list[tuple[Callable[[], bool], list[tuple[Any, int]]]]" = []
+
+    def register(self, stream: "Any", events: int = _POLLIN | _POLLOUT) -> None:
+        if events & stream.event:
+            self._watched.append((stream.ready, [(stream, stream.event)]))
+
+    def poll(self, timeout_ms: int) -> "list[tuple[Any, int]]":
+        if timeout_ms:
+            raise NotImplementedError("the simulator has only poll(0)")
+        found: "list[tuple[Any, int]]" = []
+        for ready, event in self._watched:
+            if ready():
+                found += event
+        return found
+
+
+def build(rig: "Rig") -> "dict[str, Any]":
+    """By name. They hold the filesystem as it is mounted now, so each boot needs its own."""
+    return {
+        "time": _time(rig),
+        "sys": _sys(rig),
+        "os": _os(rig),
+        "vfs": _Module(mount=lambda: [(rig.flash.fs, "/")]),
+        "select": _Module(poll=_Poller, POLLIN=_POLLIN, POLLOUT=_POLLOUT),
+        "gc": _Module(gc, collect=rig.collect_garbage),
+        "micropython": _Module(
+            micropython,
+            const=lambda value: value,
+            kbd_intr=rig.usb.set_interrupt_byte,
+            alloc_emergency_exception_buf=lambda size: None,
+        ),
+    }
+
+
+def _time(rig: "Rig") -> _Module:
+    clock = rig.clock
+    epoch = _EPOCH_2000 if rig.board.startswith("esp32") else 0
+    half = (TICKS_MASK + 1) // 2
+    return _Module(
+        ticks_ms=clock.ticks_ms,
+        ticks_us=clock.ticks_us,
+        ticks_add=lambda ticks, delta: (ticks + delta) & TICKS_MASK,
+        ticks_diff=lambda later, earlier: ((later - earlier + half) & TICKS_MASK) - half,
+        sleep_ms=rig.idle,
+        sleep_us=clock.advance,
+        time=lambda: clock.now_us // 1_000_000,
+        gmtime=lambda seconds: tuple(time.gmtime(seconds + epoch))[:8],
+    )
+
+
+def _sys(rig: "Rig") -> _Module:
+    usb = rig.usb
+    stdin = _Module(event=_POLLIN, ready=usb.readable, buffer=_Module(read=usb.read))
+    stdout = _Module(event=_POLLOUT, ready=usb.writable, buffer=_Module(write=usb.write))
+    real = sys.implementation
+    implementation = _Module(real, _machine=_MACHINES[rig.board])
+    return _Module(
+        sys,
+        stdin=stdin,
+        stdout=stdout,
+        platform="esp32" if rig.board.startswith("esp32") else "rp2",
+        implementation=implementation,
+        path=["", ".frozen", "/lib"],
+        print_exception=lambda error: usb.write(repr(error).encode() + b"\r\n"),
+    )
+
+
+def _os(rig: "Rig") -> _Module:
+    fs = rig.flash.fs
+    return _Module(
+        ilistdir=fs.ilistdir,
+        listdir=lambda path="/": [entry[0] for entry in fs.ilistdir(path)],
+        stat=fs.stat,
+        statvfs=fs.statvfs,
+        mkdir=fs.mkdir,
+        remove=fs.remove,
+        rmdir=fs.rmdir,
+        rename=fs.rename,
+        urandom=rig.chance.random_bytes,
+    )
