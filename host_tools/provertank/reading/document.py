@@ -16,6 +16,7 @@ from provertank.reading.quantities import is_unit
 from provertank.reading.values import Key, Problem, printable, shown
 
 _DEEPEST = 8
+_LONG_DOTTED_KEY = re.compile(r"^[^.#\n]*(?:\.[^.,#\n]+){100}", re.MULTILINE)
 _SPACES = re.compile("[\u00a0\u2007\u2009\u202f\u3000]")
 
 
@@ -28,7 +29,7 @@ class Document:
     runs_path: Path | None = None
 
     def error(self, key: Key, problem: str) -> UserError:
-        """The error to raise for a key such as ("run", 1, "meter_end"): file, place, key, problem."""
+        """File, place, key and problem, for a key such as ("run", 1, "meter_end")."""
         parts = (self._place(key), printable(key_name(key))[:120], problem)
         message = ": ".join(filter(None, parts))
         return UserError(message if message.endswith((".", "?")) else message + ".")
@@ -63,6 +64,8 @@ def read_toml(path: Path) -> dict[str, Any]:
 def parse_document(text: str, path: Path) -> Document:
     text = _SPACES.sub(" ", text)
     try:
+        if _LONG_DOTTED_KEY.search(text):  # tomllib's time grows with the square of its length
+            raise RecursionError
         data = tomllib.loads(text, parse_float=Decimal)
         marks = numbers.decimal_marks(filter(_is_quantity, _strings(data, 0)))
     except tomllib.TOMLDecodeError as error:

@@ -22,7 +22,8 @@ _MARKS = (
 _CODE_PAGES = ("cp1252", "cp1251", "cp1250", "cp850", "mac_roman")
 _DECLARED = re.compile(rb"#.{0,20}coding[:=] *([-\w]+)")
 _FOREIGN_WORD = re.compile(r"(?<![A-Za-z])[A-Za-z]*[^\x00-\x7f][A-Za-z\x80-\U0010ffff]*")
-_UNIT_SIGNS = re.compile(r"[°º](?=[CFcfA\W]|$)|(?<=m)[²³]|(?<=in)³|(?<=ft)³|µ")
+_UNIT_SIGNS = re.compile(r"[°º](?=[CFcfA\W]|$)|(?:m|in|ft)[²³](?![^\W\d])|µ")
+_SURE_UNITS = re.compile(r"°[CF]\b|/m³")
 _PUNCTUATION = "\u00a0±×·–—‘’“”„«»…€№§"
 
 
@@ -76,12 +77,13 @@ def _unmarked_encoding(content: bytes, path: Path) -> str:
 
 
 def _code_page(content: bytes, path: Path) -> str:
-    """The first code page in which every word makes sense.
+    """The code page that spells the most units, of those in which every word makes sense.
 
     Figures and units never depend on the choice. A name can, so the user is shown one.
     """
-    for page in _CODE_PAGES:
-        text = content.decode(page, "replace")
+    texts = {page: content.decode(page, "replace") for page in _CODE_PAGES}
+    for page in sorted(texts, key=lambda page: -len(_SURE_UNITS.findall(texts[page]))):
+        text = texts[page]
         words = _FOREIGN_WORD.findall(re.sub(f"[{_PUNCTUATION}]", " ", _UNIT_SIGNS.sub(" ", text)))
         if all(map(_is_one_script, words)):
             if words:

@@ -129,23 +129,24 @@ def _shape(annotation: Any) -> Any:
     return next(filter(None, map(_shape, arguments)), None)
 
 
-def _explain(error: ErrorDetails, data: Any) -> tuple[Key, str]:
+def _key_in(data: Any, location: Key) -> Key:
+    """Pydantic's location without the names of union members, which the file does not have."""
     key: Key = ()
-    for part in error["loc"]:  # which also holds the names of a union's members
-        if (
-            isinstance(data, list)
-            and isinstance(part, int)
-            or isinstance(data, dict)
-            and part in data
-        ):
+    for part in location:
+        if part in (range(len(data)) if isinstance(data, list) else data):
             key, data = (*key, part), data[part]
-    context = error.get("ctx", {})
+            if not isinstance(data, list | dict):
+                break
+    return key
+
+
+def _explain(error: ErrorDetails, data: Any) -> tuple[Key, str]:
+    key, context = _key_in(data, error["loc"]), error.get("ctx", {})
     if error["type"] == "missing":
         key += error["loc"][-1:]
     if "error" in context:
-        return key + getattr(context["error"], "key", ()), str(
-            getattr(context["error"], "problem", context["error"])
-        )
+        cause = context["error"]
+        return key + (cause.key if isinstance(cause, Problem) else ()), str(cause)
     if error["type"] in _PROBLEMS:
         return key, _PROBLEMS[error["type"]].format(**context)
     return key, error["msg"].replace("Input", shown(error["input"]), 1)

@@ -43,7 +43,7 @@ def _column_letters(column: int) -> str:
 
 
 def read_sheets(path: Path) -> list[Sheet]:
-    """Each way to see the file as a table: a workbook's sheets, or a text split by each separator."""
+    """Each table that the file may be: a workbook's sheets, or a text split by each separator."""
     content = files.read_bytes(path)
     if content.startswith(b"\xd0\xcf\x11\xe0"):
         raise UserError(f"{path} is an old or protected workbook; save it as plain XLSX or CSV.")

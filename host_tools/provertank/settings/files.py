@@ -16,8 +16,8 @@ from provertank.reading.values import Key, Problem
 Tree = dict[str, Any]
 What = Literal["tank", "job"]
 
-_SCHEMAS = {"tank": tank.SCHEMA, "job": job.SCHEMA}
-_CHECKS = {"tank": tank.check, "job": job.check}
+SCHEMAS = {"tank": tank.SCHEMA, "job": job.SCHEMA}
+CHECKS = {"tank": tank.check, "job": job.check}
 _EXAMPLES = Path(__file__).parent / "examples"
 _READERS: dict[str, Callable[[object], object]] = {
     "text": values.text,
@@ -61,8 +61,8 @@ def checked(document: Document, what: What) -> Tree:
         data = document.data
         # A later format may have keys that are unknown here, so its number is the error to give.
         if _canonical(data.get("format", 1), ("count",), ("format",)) == 1:
-            data = _canonical(data, ("table", None, _SCHEMAS[what]), ())
-        return _CHECKS[what](data)
+            data = _canonical(data, ("table", None, SCHEMAS[what]), ())
+        return CHECKS[what](data)
     except Problem as problem:
         raise document.error(problem.key, str(problem)) from None
     except SettingError as error:
@@ -106,7 +106,7 @@ def _canonical(value: Any, setting: tuple[Any, ...], key: Key) -> Any:
 
 def _advice(name: str, known: Tree) -> str:
     """A key under the wrong heading is as common as a misspelt one."""
-    for schema in _SCHEMAS.values():
+    for schema in SCHEMAS.values():
         tables = _tables(schema, "")
         if any(table is known for table in tables.values()):
             homes = [place for place, table in tables.items() if name in table]

@@ -67,7 +67,7 @@ _PRODUCT = {
     "compressibility": ("compressibility", OPTIONAL, "0 /kPa", "1e-5 /kPa"),
     "vapour_pressure": ("pressure", OPTIONAL, "0 kPa", "5000 kPa"),
     "viscosity": ("viscosity", OPTIONAL, "0.1 mPa.s", "100000 mPa.s"),
-    "salinity": ("salinity", OPTIONAL, "0 g/kg", "160 g/kg"),
+    "salinity": ("salinity", OPTIONAL, "0 g/kg", "150 g/kg"),
     "relative_density": ("number", OPTIONAL, "0.9", "1.5"),
     "formula": ("text", OPTIONAL, 24),
     "air_saturated": ("flag", OPTIONAL),

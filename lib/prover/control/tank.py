@@ -4,16 +4,22 @@ from prover.control import schema
 from prover.control.schema import OPTIONAL, REQUIRED, optional, require
 from prover.control.signals import INPUTS
 from prover.metrology import materials, units
+from prover.metrology.fixed import ONE, rounded
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-    from prover.control.schema import Setting, Tree
+    from prover.control.schema import Key, Setting, Tree
 
 _MOST_BYTES = 4096
 _DRAIN_ENDS = ("flow-switch", "drop-rate", "key", "bottom-neck", "bottom-weir", "single-stage")
-_USUAL_REFERENCE = {"max31865": "430 ohm", "ads1220": "1620 ohm"}
+# The usual one, the least and most ohms, and the least in percent of r0, for each chip to work
+# and for an open probe to show.
+_REFERENCE_RESISTORS = {
+    "max31865": ("430 ohm", 170, 10000, 170),
+    "ads1220": ("1620 ohm", 750, 2200, 200),
+}
 _FINAL_DRAIN = ("time", REQUIRED, "1 s", "30 min")
 _FIRST_DRAIN = ("time", OPTIONAL, "1 s", "60 min")
 _SCALE_FACTOR = ("number", "1", "0.5", "2")
@@ -74,9 +80,9 @@ _VALVES = {
     "drain_close_time": ("time", "0 s", "0 s", "60 s"),
 }
 _THERMOMETER = {
-    "chip": ("choice", REQUIRED, tuple(_USUAL_REFERENCE)),
+    "chip": ("choice", REQUIRED, tuple(_REFERENCE_RESISTORS)),
     "wires": ("count", 4, 2, 4),
-    "reference_resistor": ("resistance", OPTIONAL, "150 ohm", "10000 ohm"),
+    "reference_resistor": ("resistance", OPTIONAL, "170 ohm", "10000 ohm"),
     "r0": ("resistance", "100 ohm", "90 ohm", "1100 ohm"),
     "gain": ("number", "1", "0.9", "1.1"),
     "offset": ("temperature_difference", "0 degC", "-5 degC", "5 degC"),
@@ -122,7 +128,7 @@ def check(document: "Any") -> "Tree":
     _check_order(tree)
     _check_drain(tree["drain"], tree["valves"])
     _check_switches(tree)
-    _complete_thermometers(tree["sensors"])
+    _complete_sensors(tree["sensors"])
     require(schema.stored_size(tree) <= _MOST_BYTES, (), "the parameters take more than 4 kB")
     return tree
 
@@ -130,15 +136,19 @@ def check(document: "Any") -> "Tree":
 def _derive_defaults(tree: "Tree") -> None:
     tank, panel = tree["tank"], tree["panel"]
     nominal = units.parse(tank["nominal_volume"], "volume")
-    tank.setdefault("scale_min", units.text(-nominal // 100, "volume", "L", 6))
-    tank.setdefault("scale_max", units.text(nominal // 100, "volume", "L", 6))
-    tree["fill"].setdefault("leak_limit", units.text(nominal // 10000, "volume", "L", 6))
+    tank.setdefault("scale_min", _litres(-nominal // 100))
+    tank.setdefault("scale_max", _litres(nominal // 100))
+    tree["fill"].setdefault("leak_limit", _litres(nominal // 10000))
     panel.setdefault("scale_unit", "in3" if panel["units"] == "us" else "L")
     if "material" in tank:
         expansion = materials.cubical_expansion(tank)
         tank.setdefault("cubical_expansion", units.text(expansion, "expansion", "/degC"))
     missing = "missing; give the certificate's value, or the tank's material"
     require("cubical_expansion" in tank, ("tank", "cubical_expansion"), missing)
+
+
+def _litres(volume: int) -> str:
+    return units.text(rounded(volume, 6), "volume", "L")
 
 
 def _check_volumes(tree: "Tree") -> None:
@@ -161,7 +171,6 @@ def _check_order(tree: "Tree") -> None:
     for key, table, low, high, kind in (
         (("tank",), tree["tank"], "scale_min", "scale_max", "volume"),
         (("drain",), tree["drain"], "first_min", "first_max", "time"),
-        (("drain",), tree["drain"], "tolerance", "final", "time"),
         (("fill",), tree["fill"], "settle_min", "settle_max", "time"),
         (("valves",), tree["valves"], "drain_close_time", "travel_max", "time"),
         (("sensors", "pressure"), tree["sensors"].get("pressure", {}), "low", "high", "pressure"),
@@ -215,15 +224,21 @@ def _check_switches(tree: "Tree") -> None:
         require(paired, key, "%s_open and %s_closed come as a pair" % (valve, valve))
 
 
-def _complete_thermometers(sensors: "Tree") -> None:
+def _complete_sensors(sensors: "Tree") -> None:
     for number, name in enumerate(("tank1", "tank2", "tank3", "meter")):
         if name in sensors:
             counted = name == "meter" or number < sensors["thermowells"]
             require(counted, ("sensors", name), "is beyond sensors.thermowells; raise that")
-            sensors[name].setdefault("reference_resistor", _USUAL_REFERENCE[sensors[name]["chip"]])
-            r0, reference = (
-                units.parse(sensors[name][part], "resistance")
-                for part in ("r0", "reference_resistor")
-            )
-            key = ("sensors", name, "reference_resistor")
-            require(2 * reference >= 3 * r0, key, "must be at least 1.5 x r0")
+            _complete_thermometer(sensors[name], ("sensors", name))
+
+
+def _complete_thermometer(channel: "Tree", key: "Key") -> None:
+    chip = channel["chip"]
+    usual, least_ohms, most_ohms, least_percent = _REFERENCE_RESISTORS[chip]
+    require(chip != "ads1220" or channel["wires"] == 4, key + ("wires",), "an ads1220 needs 4")
+    reference = units.parse(channel.setdefault("reference_resistor", usual), "resistance")
+    key += ("reference_resistor",)
+    in_range = least_ohms * ONE <= reference <= most_ohms * ONE
+    require(in_range, key, "must be %d to %d ohm for this chip" % (least_ohms, most_ohms))
+    above_probe = 100 * reference >= least_percent * units.parse(channel["r0"], "resistance")
+    require(above_probe, key, "must be at least %d %% of r0 for this chip" % least_percent)

@@ -1,0 +1,151 @@
+"""Start, check, push and show settings. `prover tank` and `prover job` do these alike."""
+
+import datetime
+from pathlib import Path
+from typing import Any
+
+import tomlkit
+from rich.table import Table
+
+from prover.control import job as job_settings
+from prover.control.schema import SettingError
+from provertank import link, output, terminal
+from provertank.errors import UserError
+from provertank.reading.document import Document, read_document
+from provertank.settings import review
+from provertank.settings.files import CHECKS, SCHEMAS, Tree, What, checked, example_path
+
+
+def init(what: What, path: Path, example: str) -> None:
+    content = example_path(what, example).read_bytes()
+    if path.exists() or path.is_symlink():
+        raise UserError(f"{path} exists already; choose another name.")
+    with output.replacing(path) as file:
+        file.write(content)
+    terminal.say(f"Wrote {path}. Enter your own figures, then run `prover {what} check {path}`.")
+
+
+def check(what: What, path: Path, as_json: bool) -> None:
+    tree = checked(read_document(path), what)
+    warnings = warn(what, tree)
+    if as_json:
+        terminal.print_json({"settings": tree, "warnings": warnings})
+        return
+    table = Table.grid(padding=(0, 2))
+    table.add_column(style="bold", no_wrap=True)
+    table.add_column(overflow="fold")
+    for row in review.summary(what, tree):
+        table.add_row(*row)
+    terminal.results.print(table)
+    terminal.say(f"{path} is valid.")
+
+
+def push_tank(path: Path, port: str | None) -> None:
+    tank = checked(read_document(path), "tank")
+    warn("tank", tank)
+    with link.connect(port) as client:
+        send_tank(client, tank)
+
+
+def send_tank(client: link.Client, tank: Tree) -> None:
+    old = stored(client, "tank")
+    if old == tank:
+        _report("The controller has these parameters already.")
+        return
+    _put(client, "tank", tank)
+    for change in review.changes(old, tank) if old else ():
+        _report(change)
+    identity = client.call("identify")
+    _report(
+        f"Controller {identity['controller']} now has tank {tank['tank']['id']}: parameters "
+        f"{identity['parameters']}, seal counter {identity['seal_count']}."
+    )
+    terminal.say("Close the seal switch and seal it.")
+    if job := stored(client, "job"):
+        _say_warnings(review.pair_warnings(tank, job))
+        try:
+            job_settings.check_against(job, tank)
+        except SettingError as error:
+            _say_warnings([f"the controller's job no longer fits: {error}."])
+
+
+def push_job(path: Path, port: str | None) -> None:
+    document = read_document(path)
+    job = checked(document, "job")
+    warn("job", job)
+    with link.connect(port) as client:
+        if tank := stored(client, "tank"):
+            _check_pair(document, job, tank)
+        _put(client, "job", job)
+    counts = [(len(job[table]), table) for table in ("meter", "product", "measure")]
+    contents = ", ".join(f"{count} {table}{'s' * (count > 1)}" for count, table in counts if count)
+    _report(f"The controller now has the job for {job['customer']}: {contents}.")
+
+
+def _check_pair(document: Document, job: Tree, tank: Tree) -> None:
+    try:
+        job_settings.check_against(job, tank)
+    except SettingError as error:
+        raise document.error(error.key, error.problem) from None
+    _say_warnings(review.pair_warnings(tank, job))
+
+
+def show(what: What, port: str | None, as_json: bool) -> None:
+    with link.connect(port) as client:
+        tree, identity = stored(client, what), client.call("identify")
+    if tree is None:
+        raise UserError(f"the controller has no {what} yet; send one with `prover {what} push`.")
+    try:
+        CHECKS[what](tree)  # or the file would lack the keys that this release does not know
+    except SettingError as error:
+        raise UserError(f"the controller's {what} needs a later release ({error}).") from None
+    warnings = warn(what, tree)
+    if as_json:
+        terminal.print_json({"settings": tree, "warnings": warnings})
+        return
+    heading = "# From controller {controller}: parameters {parameters}, seal counter {seal_count}."
+    _report(heading.format(**identity))
+    _report(as_toml(what, tree).rstrip())
+
+
+def as_toml(what: What, tree: Tree) -> str:
+    """A file that can be pushed again."""
+    return tomlkit.dumps(_in_order(tree, ("table", None, SCHEMAS[what])))
+
+
+def _in_order(value: Any, setting: tuple[Any, ...]) -> Any:
+    """MicroPython keeps no order in its tables, so take the schema's."""
+    if setting[0] == "list":
+        return [_in_order(item, setting[2]) for item in value]
+    if setting[0] != "table":
+        return value
+    parts = setting[2].items()
+    return {key: _in_order(value[key], part) for key, part in parts if value.get(key, {}) != {}}
+
+
+def stored(client: link.Client, what: What) -> Tree | None:
+    tree: Tree | None = client.call("get_settings", what=what)["settings"]
+    return tree
+
+
+def _put(client: link.Client, what: What, tree: Tree) -> None:
+    client.call("put_settings", what=what, settings=tree)
+    if stored(client, what) != tree:
+        raise UserError(
+            f"the controller stored a different {what}; run `prover deploy` and push again."
+        )
+
+
+def warn(what: What, tree: Tree) -> list[str]:
+    warnings = review.warnings(what, tree, datetime.date.today())
+    _say_warnings(warnings)
+    return warnings
+
+
+def _say_warnings(warnings: list[str]) -> None:
+    for warning in warnings:
+        terminal.say(f"warning: {warning}")
+
+
+def _report(line: str) -> None:
+    terminal.results.print(line, soft_wrap=True)

@@ -1,0 +1,121 @@
+"""What a technician should know about valid settings: a summary, warnings and changes."""
+
+import datetime
+from collections.abc import Iterator
+from typing import Any
+
+from prover.control.schema import key_name
+from provertank.reading.values import Key, closest
+from provertank.settings.files import Tree, What
+
+_EXPIRY_NOTICE = datetime.timedelta(days=30)
+_PANEL_COLUMNS = 20
+
+
+def summary(what: What, tree: Tree) -> list[tuple[str, str]]:
+    return list(_tank_summary(tree) if what == "tank" else _job_summary(tree))
+
+
+def _tank_summary(tree: Tree) -> Iterator[tuple[str, str]]:
+    tank, certificate, drain = tree["tank"], tree["certificate"], tree["drain"]
+    yield "Tank", f"{tank['id']}, {tank['volume']} at {tank['reference_temperature']}"
+    expiry = f"expires {certificate['expires']}" if "expires" in certificate else "no expiry date"
+    yield "Certificate", f"{certificate['number']}, {expiry}"
+    if "first_min" in drain:
+        yield "First drain", f"{drain['first_min']} to {drain['first_max']} ({drain['ends']})"
+    finals = [f"{drain['final']} +/- {drain['tolerance']}"]
+    finals += [f"{time} for {name}" for name, time in drain["products"].items()]
+    yield "Final drain" if "first_min" in drain else "Drain", ", ".join(finals)
+    yield "Valves", "fill {fill}, drain {drain}".format(**tree["valves"])
+    yield "Switches", ", ".join(tree["switches"]["fitted"]) or "none"
+    sensors = tree["sensors"]
+    channels = [f"tank{n + 1}" for n in range(sensors["thermowells"])] + ["meter", "pressure"]
+    measured = [name for name in (*channels, "air", "pulses") if sensors.get(name)]
+    yield "Measured", ", ".join(measured) or "nothing"
+    yield "Typed", ", ".join(["scale"] + [name for name in channels if name not in sensors])
+
+
+def _job_summary(job: Tree) -> Iterator[tuple[str, str]]:
+    yield "Customer", ", ".join(filter(None, (job["customer"], job["site"])))
+    yield "Method", f"{job['method']}, results in {job['volume_unit']}"
+    for meter in job["meter"]:
+        limits = meter["limits"]
+        facts = (
+            meter["id"],
+            f"pulses at {meter['k_factor']}"
+            if "k_factor" in meter
+            else f"typed in {meter['unit']}",
+            "limit " + limits.get("max_error", limits.get("preset", "none")),
+            " at ".join(
+                filter(None, (f"{limits['runs']} runs", " and ".join(meter["flow_rates"])))
+            ),
+            "the tank delivers" if meter["direction"] == "deliver" else "",
+            "leak test" if meter["leak_test"] else "",
+        )
+        yield "Meter", ", ".join(filter(None, facts))
+    for product in job["product"]:
+        keys = ("name", "kind", "base_density", "observed_density", "cubical_expansion")
+        yield "Product", ", ".join(product[key] for key in keys if key in product)
+    for measure in job["measure"]:
+        yield "Measure", "{id}, {volume}, drips for {drip_time}".format(**measure)
+
+
+def warnings(what: What, tree: Tree, today: datetime.date) -> list[str]:
+    return list(_tank_warnings(tree, today) if what == "tank" else _job_warnings(tree))
+
+
+def _tank_warnings(tree: Tree, today: datetime.date) -> Iterator[str]:
+    number, expires = tree["certificate"]["number"], tree["certificate"].get("expires", "9999")
+    if expires < today.isoformat():
+        yield f"certificate {number} expired on {expires}; each proving will record that."
+    elif expires <= (today + _EXPIRY_NOTICE).isoformat():
+        yield f"certificate {number} expires on {expires}; have the tank calibrated again."
+    if number.startswith("EXAMPLE"):
+        yield f"certificate {number} is made up; enter the figures of your tank's certificate."
+    fitted = tree["switches"]["fitted"]
+    for valve in ("fill", "drain"):
+        if tree["valves"][valve] == "powered" and f"{valve}_closed" not in fitted:
+            yield f"the powered {valve} valve has no limit switches to show that it has closed."
+
+
+def _job_warnings(job: Tree) -> Iterator[str]:
+    for meter in job["meter"]:
+        if not {"max_error", "preset"} & set(meter["limits"]):
+            yield f"meter {meter['id']} has no max_error or preset, so it will get no verdict."
+    for table, key in (("meter", "id"), ("product", "name"), ("measure", "id")):
+        starts = [entry[key][:_PANEL_COLUMNS] for entry in job[table]]
+        for entry, start in zip(job[table], starts, strict=True):
+            if not start.isascii():
+                yield f"the panel shows ASCII only, so {table} {entry[key]} may be hard to pick."
+            elif starts.count(start) > 1:
+                yield f"on the panel, {table} {entry[key]} looks like another; shorten it."
+
+
+def pair_warnings(tank: Tree, job: Tree) -> list[str]:
+    """A drain time under a misspelt name would silently not apply."""
+    names = [product["name"] for product in job["product"]]
+    return [
+        f"the tank has a drain time for {listed}, which does not apply to the job's {name}; "
+        "if they are one product, spell them alike."
+        for listed in tank["drain"]["products"]
+        if listed not in names and (name := closest(listed, names))
+    ]
+
+
+def changes(old: Tree, new: Tree) -> list[str]:
+    before, after = dict(_leaves(old, ())), dict(_leaves(new, ()))
+    return [
+        f"{key_name(key)}: {before.get(key, 'none')} -> {after.get(key, 'none')}"
+        for key in after | before
+        if before.get(key) != after.get(key)
+    ]
+
+
+def _leaves(table: Tree, key: Key) -> Iterator[tuple[Key, Any]]:
+    for name, value in table.items():
+        if isinstance(value, dict):
+            yield from _leaves(value, (*key, name))
+        elif isinstance(value, list):
+            yield (*key, name), ", ".join(value) or "none"
+        else:
+            yield (*key, name), str(value).lower() if isinstance(value, bool) else value
