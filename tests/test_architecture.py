@@ -1,6 +1,7 @@
 """The rules that keep the core exact and the layers apart, checked on the source."""
 
 import ast
+import re
 from pathlib import Path
 
 import pytest
@@ -25,9 +26,7 @@ def floats_in(source):
         if (
             (isinstance(node, ast.Constant) and isinstance(node.value, float | complex))
             or isinstance(operator, ast.Div)
-            or (
-                isinstance(operator, ast.Pow) and isinstance(getattr(node, "right", 0), ast.UnaryOp)
-            )
+            or (isinstance(operator, ast.Pow) and re.search(r"\*\* \(?-\d", ast.unparse(node)))
             or (isinstance(node, ast.Name) and node.id in FLOAT_NAMES)
             or (isinstance(node, ast.alias) and node.name in FLOAT_NAMES)
             or (isinstance(node, ast.ImportFrom) and node.module in FLOAT_NAMES)

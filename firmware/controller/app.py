@@ -126,7 +126,7 @@ class Controller:
                 self._exchange.carry_out(sequence.orders)
             if sequence.requests and self.is_quiet():
                 self._serve(sequence)
-        if signals.key or signals.now >= self._panel_at:
+        if signals.now >= self._panel_at:
             self._panel_at = signals.now + _PANEL_MS
             self._update_panel()
         self._link.poll()

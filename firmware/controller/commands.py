@@ -35,6 +35,7 @@ class Commands:
             "key": self._key,
             "stop": self._stop,
             "maintenance": self._maintenance,
+            "selftest": self._selftest,
         }
 
     def poll(self) -> None:
@@ -124,6 +125,13 @@ class Commands:
         self._controller.guard.shut_down()
         self._restart_at = self._controller.signals.now + _RESTART_DELAY_MS
         return {}
+
+    def _selftest(self, request: "Message") -> "Message":
+        from controller import commissioning
+
+        if request["what"] != "valve_times":
+            self._require_idle()
+        return commissioning.answer(self._controller, request)
 
     def _is_idle(self) -> bool:
         sequence = self._controller.sequence

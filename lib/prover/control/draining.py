@@ -125,10 +125,13 @@ def bottom_wait(sequence: "Sequence") -> "Step":
     assert drain
     due = drain.broke_at + drain.final_ms
     sequence.show("Read the bottom", "scale at 0:00", "# as you read it", due)
-    yield
-    while signals.key != "#":
-        _hurry_operator(sequence, due)
+    while True:
         yield
+        if signals.key == "#":
+            if signals.now >= due - drain.tolerance_ms:
+                break
+            sequence.tell("Too early: wait")
+        _hurry_operator(sequence, due)
     drain.ended_at = signals.now
     drain.timings["final_ms"] = signals.now - drain.broke_at
     return "read"

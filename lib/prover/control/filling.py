@@ -122,8 +122,7 @@ def _fill_to_neck(sequence: "Sequence", counted: bool) -> "Wait":
     draining.use_up(sequence, counted, opened_at)
     if valve.powered:
         yield from _watch_powered(sequence, metered, weir, opened_at + limit_ms)
-        sequence.show("Closing fill valve", "", "Wait")
-        closed_at = yield from valve.close()
+        closed_at = yield from valve.shut()
     else:
         closed_at = yield from _watch_by_hand(sequence, metered, opened_at + limit_ms)
     if metered:

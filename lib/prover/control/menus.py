@@ -104,7 +104,7 @@ def fault(sequence: "Sequence") -> "Step":
     while sequence.requests or sequence.signals.energised or sequence.signals.key != "#":
         yield
     sequence.orders.append(("reset",))
-    sequence.fault = sequence.valve_times = None
+    sequence.fault = sequence.signals.trip = sequence.valve_times = None
     for valve in (sequence.fill_valve, sequence.drain_valve, sequence.trim_valve):
         valve.position = "closed"
     return "proving" if sequence.session else "no proving"

@@ -101,7 +101,14 @@ class Sequence:
         return STEPS[self.step][2]
 
     def advance(self) -> None:
-        """One pass: interlocks first, then the step."""
+        """One pass. A step that follows starts in the same pass, without the key."""
+        if self.signals.key:
+            self.notice_until = 0
+        while not self._run_step():
+            self.signals.key = None
+
+    def _run_step(self) -> bool:
+        """Interlocks first, then the step. True if it is still waiting."""
         try:
             self.interlocks.check()
             if self.signals.key == "D":
@@ -109,11 +116,13 @@ class Sequence:
             elif self.signals.key == "1" and self.step in menus.NO_FILL:
                 self.tell("No fill: drain first")
             next(self._procedure)
+            return True
         except StopIteration as finished:
             self.outcome = finished.value
             self._enter(STEPS[self.step][3][self.outcome])
         except Fault as fault:
             self.fail(*fault.args)
+        return False
 
     def abort(self) -> None:
         if self.step == "choose":
@@ -152,7 +161,7 @@ class Sequence:
 
     def _enter(self, step: str) -> None:
         self.step = step
-        self.due = None
+        self.show("", "", "Wait")
         self.buzzer = False
         self._procedure = STEPS[step][1](self)
 

@@ -93,6 +93,7 @@ class Valve:
     def shut(self) -> "Generator[None, None, int]":
         """Close it now, whichever way it is worked."""
         if self.powered:
+            self._sequence.show("Closing " + self.name + " valve", "", "Wait")
             return (yield from self.close())
         self.position = None
         self._sequence.show("Close " + self.name + " valve", "", self.hand_action("Close"))

@@ -110,7 +110,7 @@ class Technician:
 
     def _decide(self, status: str) -> "Action":
         if status.startswith("Flow "):
-            self._plant.set_flow(amount(status[5:]))
+            self._plant.set_flow(60 * amount(status[5:]))
         if status.startswith("Verdict") and self._adjust:
             self._plant.adjust_meter(self._adjust)
             self._adjust = None
@@ -153,7 +153,7 @@ class Technician:
             celsius = self._measure_temperature if label[0] == "F" else plant.temperature(channel)
             return "%.2f" % (celsius * 1.8 + 32 if unit == "degF" else celsius)
         if label == "Meter pressure":
-            return "%.0f" % (plant.pressure_kpa / amount("1 " + unit))
+            return "%.0f" % (plant.pressure_kpa / (6.894757 if unit == "psi" else 1))
         if label in ("Meter start", "Meter end"):
             litres = plant.register_l()
         elif label == "Bottom scale":
