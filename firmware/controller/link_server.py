@@ -1,7 +1,6 @@
 """The controller's end of the cable: at most one request and one reply frame a poll."""
 
 import json
-from binascii import crc32
 
 from prover.errors import InputError
 from prover.link import frames
@@ -93,7 +92,7 @@ class LinkServer:
             raise ValueError
         data = self._journal.read(segment, offset, count)
         if kind == frames.SUM:
-            return b"%08x" % crc32(data)
+            return frames.checksum(data)
         escaped = frames.escape(data)
         if len(escaped) > frames.MAX_PAYLOAD:
             return frames.escape(data[: frames.MAX_PAYLOAD // 2])
@@ -149,6 +148,7 @@ class LinkServer:
             "format": codec.VERSION,
             "last_seq": journal.last_seq,
             "acknowledged": journal.acknowledged,
+            "room": journal.room(),
             "segments": segments[:_SEGMENTS_A_PAGE],
             "more": len(segments) > _SEGMENTS_A_PAGE,
         }

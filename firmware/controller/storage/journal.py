@@ -78,6 +78,7 @@ class Journal:
             self._save_state()
         self._saved_acknowledged = self.acknowledged
         self.last_seq, self._previous = self._find_end()
+        self._make_room(0)
         self._release_held()
 
     def append(self, kind: str, body: "dict[str, Any]") -> int:
@@ -101,6 +102,14 @@ class Journal:
     def has_room(self, records: int = 1) -> bool:
         """Whether new work may start. This may reclaim, which is flash work."""
         return self._make_room(_FOR_NEW_WORK + records * _RECORD_ALLOWANCE)
+
+    def room(self) -> int:
+        """Bytes that new work could still use, counting what may be reclaimed. An estimate."""
+        sizes, newest = 0, (0, 0)
+        for segment in self._listing():
+            if segment[0] <= self.acknowledged + 1:
+                sizes, newest = sizes + segment[1], max(newest, segment)
+        return max(self._free + sizes - newest[1] - _FOR_NEW_WORK, 0)
 
     def acknowledge(self, seq: int) -> None:
         """Note in RAM that the laptop holds every record up to `seq`."""

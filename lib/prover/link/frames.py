@@ -27,9 +27,13 @@ FAILED = b"E"
 NO_SESSION = b"X"
 
 
+def checksum(data: bytes) -> bytes:
+    return b"%08x" % crc32(data)
+
+
 def encode(direction: bytes, kind: bytes, tag: bytes, payload: bytes) -> bytes:
     text = direction + kind + tag + payload
-    return text + b"%08x\n" % crc32(text)
+    return text + checksum(text) + b"\n"
 
 
 def escape(data: bytes) -> bytes:
@@ -63,7 +67,7 @@ class Receiver:
                 self._bytes = self._bytes[start:][-MAX_FRAME:]
                 return None
             frame = self._bytes[start:end]
-            if 18 <= len(frame) <= MAX_FRAME and frame[-9:] == b"%08x\n" % crc32(frame[:-9]):
+            if 18 <= len(frame) <= MAX_FRAME and frame[-9:-1] == checksum(frame[:-9]):
                 self._bytes = self._bytes[end:]
                 return frame[2:3], frame[3:9], frame[9:-9]
             # A good frame may follow a broken one on the same line.

@@ -1,0 +1,145 @@
+"""The archive's SQLite file: its schema, its migrations and its errors."""
+
+import sqlite3
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from pathlib import Path
+from typing import NamedTuple
+
+from provertank.errors import UserError
+
+FILE_NAME = "archive.sqlite"
+# Whatever another program has put in the column is read as bytes.
+LINE = "ifnull(CAST(line AS BLOB), x'')"
+
+_APPLICATION_ID = 0x50525652  # "PRVR"
+_BUSY_SECONDS = 10.0
+
+# Step N takes the schema from version N - 1 to N. Add steps; never change one.
+_MIGRATIONS = [
+    """
+    CREATE TABLE journals (
+        id INTEGER PRIMARY KEY,
+        identity TEXT NOT NULL,
+        branch INTEGER NOT NULL,
+        controller TEXT NOT NULL,
+        board TEXT NOT NULL,
+        pulled INTEGER NOT NULL,
+        first_seq INTEGER,
+        last_seq INTEGER,
+        last_link TEXT,
+        UNIQUE (identity, branch)
+    );
+    CREATE TABLE records (
+        journal INTEGER NOT NULL REFERENCES journals,
+        seq INTEGER NOT NULL,
+        kind TEXT NOT NULL,
+        proving INTEGER,
+        line BLOB NOT NULL,
+        UNIQUE (journal, seq)
+    );
+    CREATE INDEX records_by_proving ON records (journal, proving, seq);
+    CREATE INDEX openings ON records (journal, seq) WHERE kind IN ('proving', 'calibration');
+    CREATE TABLE incidents (
+        identity TEXT NOT NULL,
+        cause TEXT NOT NULL,
+        first_seq INTEGER NOT NULL,
+        last_seq INTEGER NOT NULL,
+        line BLOB NOT NULL,
+        UNIQUE (identity, cause, first_seq)
+    );
+    """
+]
+
+
+class ArchiveDamaged(UserError):
+    """SQLite cannot read the file, or its tables are not an archive's."""
+
+
+class JournalRow(NamedTuple):
+    """One controller's journal. Branch 2 and later hold records that contradict earlier ones."""
+
+    id: int
+    identity: str
+    branch: int
+    controller: str
+    board: str
+    pulled: int
+
+    @property
+    def name(self) -> str:
+        return self.identity[:6] + (f".{self.branch}" if self.branch != 1 else "")
+
+
+def journals(database: sqlite3.Connection) -> list[JournalRow]:
+    rows = database.execute(
+        "SELECT id, CAST(identity AS TEXT), branch, CAST(controller AS TEXT), board,"
+        " CAST(pulled AS INTEGER) FROM journals ORDER BY id"
+    )
+    return [JournalRow(*row) for row in rows]
+
+
+def line_at(database: sqlite3.Connection, journal: int, seq: int) -> bytes | None:
+    query = f"SELECT {LINE} FROM records WHERE journal = ? AND seq = ?"
+    row = database.execute(query, (journal, seq)).fetchone()
+    return row[0] if row else None
+
+
+def begin(database: sqlite3.Connection) -> None:
+    """Take the write lock, unless it is held already."""
+    if not database.in_transaction:
+        database.execute("BEGIN IMMEDIATE")
+
+
+@contextmanager
+def open_database(path: Path) -> Iterator[sqlite3.Connection]:
+    """A connection with the newest schema. What is not committed at the end is rolled back."""
+    try:
+        with closing(sqlite3.connect(path, _BUSY_SECONDS, isolation_level=None)) as database:
+            database.text_factory = lambda text: text.decode(errors="replace")
+            # A commit must reach the disk: the controller may reclaim what is acknowledged.
+            database.execute("PRAGMA synchronous = EXTRA")
+            database.execute("PRAGMA fullfsync = ON")
+            _migrate(database, path)
+            yield database
+    except sqlite3.DatabaseError as error:
+        raise _explain(path, error) from None
+
+
+def _version(database: sqlite3.Connection) -> int:
+    return int(database.execute("PRAGMA user_version").fetchone()[0])
+
+
+def _migrate(database: sqlite3.Connection, path: Path) -> None:
+    version = _version(database)
+    if version > len(_MIGRATIONS):
+        raise UserError(
+            f"{path} has schema {version} and this program knows only schema "
+            f"{len(_MIGRATIONS)}; upgrade provertank."
+        )
+    if version == len(_MIGRATIONS):
+        return
+    if version > 0:
+        with closing(sqlite3.connect(path.with_suffix(f".schema-{version}.sqlite"))) as copy:
+            database.backup(copy)
+    begin(database)
+    version = _version(database)  # Another program may have been first.
+    if version <= 0 and database.execute("SELECT 1 FROM sqlite_master").fetchone():
+        raise sqlite3.DatabaseError("it holds other tables")
+    for statement in ";".join(_MIGRATIONS[max(version, 0) :]).split(";"):
+        database.execute(statement)
+    database.execute(f"PRAGMA application_id = {_APPLICATION_ID}")
+    database.execute(f"PRAGMA user_version = {len(_MIGRATIONS)}")
+    database.commit()
+
+
+def _explain(path: Path, error: sqlite3.DatabaseError) -> UserError:
+    name = getattr(error, "sqlite_errorname", "")
+    if name.startswith(("SQLITE_BUSY", "SQLITE_LOCKED")):
+        return UserError(f"{path} is in use by another program; try again when it has finished.")
+    if name.startswith(("SQLITE_FULL", "SQLITE_IOERR", "SQLITE_READONLY", "SQLITE_CANTOPEN")):
+        return UserError(f"cannot use {path} ({error}); check the disk's space and permissions.")
+    return ArchiveDamaged(
+        f"{path} is damaged or is no archive ({error}); restore it from a backup, or pull into "
+        "a new folder."
+    )

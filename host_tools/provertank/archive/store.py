@@ -1,0 +1,168 @@
+"""Reads an archive: stored lines, decoded records and whole provings, all streamed."""
+
+import hashlib
+import heapq
+import re
+import sqlite3
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import platformdirs
+
+from prover.errors import InputError
+from prover.records import codec
+from provertank import terminal
+from provertank.archive.database import FILE_NAME, LINE, JournalRow, journals, open_database
+from provertank.archive.intake import Intake
+from provertank.errors import UserError
+
+Record = dict[str, Any]
+
+_OPENINGS = (
+    f"SELECT seq, {LINE} FROM records WHERE kind IN ('proving', 'calibration') AND journal = ?"
+)
+_REFERENCE = re.compile(r"(?:([0-9a-f.]+)-)?([0-9]{1,10})")
+
+
+@dataclass(frozen=True)
+class Proving:
+    """An opening record with the records that refer to it."""
+
+    reference: str
+    kind: str
+    controller: str
+    setup: Record
+    runs: list[Record]
+    events: list[Record]
+    chain_hash: str
+
+
+class Archive:
+    def __init__(self, folder: Path, database: sqlite3.Connection) -> None:
+        self.folder = folder
+        self.database = database
+
+    def journals(self) -> list[JournalRow]:
+        return journals(self.database)
+
+    def intake(self, identity: str, controller: str, board: str) -> Intake:
+        return Intake(self.database, self.folder, identity, controller, board)
+
+    def count(self) -> int:
+        return int(self.database.execute("SELECT count(*) FROM records").fetchone()[0])
+
+    def lines(self) -> Iterator[bytes]:
+        """Each record as its controller stored it, newline included, journal by journal."""
+        for (line,) in self.database.execute(f"SELECT {LINE} FROM records ORDER BY journal, seq"):
+            yield line
+
+    def records(self, kind: str | None = None) -> Iterator[Record]:
+        """Decoded records in the order of `lines`, each with its `controller` added."""
+        query = (
+            f"SELECT seq, {LINE} FROM records"
+            " WHERE journal = :journal AND ifnull(kind = :kind, TRUE) ORDER BY seq"
+        )
+        for journal in self.journals():
+            rows = self.database.execute(query, {"journal": journal.id, "kind": kind})
+            for record, _ in _readable(journal, rows):
+                yield record | {"controller": journal.controller}
+
+    def provings(self) -> Iterator[Proving]:
+        """Oldest first. Within one journal the order is by number, whatever its clock said."""
+        streams = [self._dated_provings(journal) for journal in self.journals()]
+        for _, proving in heapq.merge(*streams, key=lambda dated: dated[0]):
+            yield proving
+
+    def proving(self, reference: str | None) -> Proving:
+        """The proving that `prover list` shows under this reference; for None, the newest."""
+        if reference is None:
+            return self._newest_proving()
+        match = _REFERENCE.fullmatch(reference.strip().lower())
+        found = [
+            proving
+            for journal in self.journals()
+            if match and match[1] in (None, journal.name)
+            for proving in self._provings_of(journal, f"AND seq = {int(match[2])}")
+        ]
+        if len(found) > 1:
+            choices = " or ".join(proving.reference for proving in found)
+            raise UserError(f"several controllers have a proving {reference}; give {choices}.")
+        if not found:
+            raise UserError(f"the archive has no proving {reference!r}; `prover list` shows them.")
+        return found[0]
+
+    def _newest_proving(self) -> Proving:
+        newest = [
+            (proving.setup["time"] or journal.pulled, journal.id, proving)
+            for journal in self.journals()
+            for proving in self._provings_of(journal, "ORDER BY seq DESC LIMIT 1")
+        ]
+        if not newest:
+            raise UserError(f"the archive in {self.folder} has no proving; run `prover pull`.")
+        return max(newest)[2]
+
+    def _dated_provings(self, journal: JournalRow) -> Iterator[tuple[int, Proving]]:
+        time = 0
+        for proving in self._provings_of(journal, "ORDER BY seq"):
+            time = proving.setup["time"] or time
+            yield time, proving
+
+    def _provings_of(self, journal: JournalRow, clause: str) -> Iterator[Proving]:
+        openings = self.database.execute(f"{_OPENINGS} {clause}", (journal.id,))
+        query = f"SELECT seq, {LINE} FROM records WHERE journal = ? AND proving = ? ORDER BY seq"
+        for setup, line in _readable(journal, openings):
+            rows = self.database.execute(query, (journal.id, setup["seq"]))
+            members = list(_readable(journal, rows))
+            yield Proving(
+                reference=f"{journal.name}-{setup['seq']}",
+                kind=setup["kind"],
+                controller=journal.controller,
+                setup=setup,
+                runs=[record for record, _ in members if record["kind"] == "run"],
+                events=[record for record, _ in members if record["kind"] != "run"],
+                chain_hash=hashlib.sha256(members[-1][1] if members else line).hexdigest(),
+            )
+
+
+def _readable(
+    journal: JournalRow, rows: Iterator[tuple[int, bytes]]
+) -> Iterator[tuple[Record, bytes]]:
+    """A damaged record is reported and stepped over."""
+    for seq, line in rows:
+        try:
+            record = codec.decode(line)
+        except codec.NewerFormat:
+            raise
+        except InputError:
+            terminal.say(
+                f"Record {journal.name}-{seq} is damaged and is left out; run `prover verify`."
+            )
+        else:
+            yield record, line
+
+
+def default_folder() -> Path:
+    return platformdirs.user_data_path("provertank", appauthor=False)
+
+
+@contextmanager
+def open_archive(folder: Path | None, create: bool = False) -> Iterator[Archive]:
+    """Open the archive in `folder`, or in the user's data folder."""
+    folder = folder or default_folder()
+    try:
+        if create:
+            folder.mkdir(parents=True, exist_ok=True)
+        elif not (folder / FILE_NAME).is_file():
+            raise UserError(
+                f"there is no archive in {folder}; run `prover pull`, or give its folder with "
+                "--archive."
+            )
+    except OSError as error:
+        raise UserError(
+            f"cannot keep an archive in {folder} ({error.strerror}); choose another folder."
+        ) from None
+    with open_database(folder / FILE_NAME) as database:
+        yield Archive(folder, database)

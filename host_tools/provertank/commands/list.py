@@ -1,0 +1,143 @@
+"""`prover list`"""
+
+from collections import deque
+from collections.abc import Callable
+from typing import Annotated, Any
+
+import typer
+
+from provertank.commands.options import ArchiveOption, JsonOption
+
+_NEWEST = 30
+
+
+def command(
+    reference: Annotated[
+        str | None, typer.Argument(metavar="[PROVING]", help="Show this proving's runs.")
+    ] = None,
+    events: Annotated[
+        bool, typer.Option("--events", help="Show faults, boots and changes instead.")
+    ] = False,
+    everything: Annotated[
+        bool, typer.Option("--all", help=f"Show all, not only the newest {_NEWEST}.")
+    ] = False,
+    folder: ArchiveOption = None,
+    as_json: JsonOption = False,
+) -> None:
+    """List the archive's provings with their factors and verdicts."""
+    from provertank import terminal
+    from provertank.archive import listing, open_archive
+    from provertank.errors import UserError
+
+    if reference and events:
+        raise UserError("--events lists the whole archive's events; leave out the proving.")
+    limit = None if everything or as_json else _NEWEST
+    with open_archive(folder) as archive:
+        try:
+            if reference:
+                name, rows = "runs", map(listing.summarise_run, archive.proving(reference).runs)
+            elif events:
+                name, rows = "events", map(dict, deque(listing.events(archive), limit))
+            else:
+                provings = deque(archive.provings(), limit) if limit else archive.provings()
+                name, rows = "provings", map(listing.summarise, provings)
+            summaries = list(rows)
+        except (LookupError, TypeError, AttributeError) as error:
+            raise UserError(f"a record is malformed ({error!r}); run `prover verify`.") from None
+    if as_json:
+        terminal.print_json({name: summaries})
+    elif not summaries:
+        terminal.say(f"There are no {name} to show; `prover pull` fetches new ones.")
+    else:
+        _print([_CELLS[name](summary) for summary in summaries])
+        if len(summaries) == limit and not reference:
+            terminal.say(f"These are the newest {limit}; --all shows the rest.")
+
+
+def _print(rows: list[dict[str, Any]]) -> None:
+    from rich import box
+    from rich.table import Table
+
+    from provertank import terminal
+    from provertank.reading.values import printable
+
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+    headings = list(dict.fromkeys(key for row in rows for key in row if row[key] is not None))
+    for heading in headings:
+        # Only free text may wrap: half a reference or half a factor would mislead.
+        free_text = heading in ("Time", "Customer", "Meter", "Status", "What")
+        table.add_column(heading, no_wrap=not free_text, overflow="fold")
+    for row in rows:
+        cells = ["" if row.get(key) is None else str(row[key]) for key in headings]
+        table.add_row(*map(printable, cells))
+    if not terminal.results.is_terminal:
+        terminal.results.width = 200  # one line a row, for grep
+    terminal.results.print(table)
+
+
+def _minute(time: str | None) -> str:
+    return time[:16].replace("T", " ") if time else "no clock"
+
+
+def _places(number: str | None, places: int) -> str | None:
+    from prover.metrology import fixed
+
+    if number is None or len(number.partition(".")[2]) <= places:
+        return number
+    return fixed.text(fixed.parse(number), places)
+
+
+def _seconds(milliseconds: int | None) -> str | None:
+    return None if milliseconds is None else f"{milliseconds / 1000:.2f}"
+
+
+def _results(summary: dict[str, Any]) -> dict[str, Any]:
+    return {
+        "Factor": _places(summary.get("meter_factor"), 5),
+        "Error %": _places(summary.get("error_percent"), 3),
+        "Volume": _places(summary.get("volume"), 4),
+    }
+
+
+def _proving_cells(summary: dict[str, Any]) -> dict[str, Any]:
+    void = f" +{summary['void']} void" if summary["void"] else ""
+    return {
+        "Proving": summary["reference"],
+        "Time": _minute(summary["time"]),
+        "Customer": summary["customer"] or None,
+        "Meter": summary["meter"] or f"(tank {summary['tank']})",
+        "Runs": f"{summary['counted']}{void}",
+        **_results(summary),
+        "Unit": summary.get("volume_unit"),
+        "Verdict": summary.get("verdict"),
+    }
+
+
+def _run_cells(summary: dict[str, Any]) -> dict[str, Any]:
+    status = summary["stage"] if summary["status"] == "counted" else summary["status"]
+    return {
+        "Run": summary["number"],
+        "Time": _minute(summary["time"]),
+        "Status": status + (f": {summary['reason']}" if summary["reason"] else ""),
+        "Flow": summary["flow_rate"],
+        "First s": _seconds(summary["first_drain_ms"]),
+        "Final s": _seconds(summary["final_drain_ms"]),
+        **_results(summary),
+    }
+
+
+def _event_cells(event: dict[str, Any]) -> dict[str, Any]:
+    return {
+        "Controller": event["controller"],
+        "Record": event["seq"],
+        "Time": _minute(event["time"]),
+        "Kind": event["kind"],
+        "What": event["text"],
+    }
+
+
+_CELLS: dict[str, Callable[[dict[str, Any]], dict[str, Any]]] = {
+    "provings": _proving_cells,
+    "runs": _run_cells,
+    "events": _event_cells,
+}
