@@ -1,0 +1,207 @@
+"""A budget whose sensitivities come from moving each input of the core's own equations."""
+
+import copy
+import math
+from collections.abc import Callable, Iterator
+from decimal import Decimal
+from typing import Any
+
+import GTC
+
+from prover.errors import InputError
+from prover.metrology import fixed, units
+from provertank.reading import Problem
+from provertank.uncertainty.estimates import Part, Table, amount, parts
+
+Shift = Callable[[Table, float], None]  # moves an input of a worksheet by an amount
+
+_STEP = 0.001  # of an input's uncertainty; the core's 18 decimals leave ample digits
+_MOST_RUNS = 6  # sensitivities hardly differ from run to run
+_COVERAGE_PERCENT = 95.45  # what k = 2 covers of a normal distribution
+_AMPLE_FREEDOM = 50  # from here on k = 2, as in EURAMET 21 6.3.3.1 and 7.6
+_BASE_UNITS = {kind: next(iter(sizes)) for kind, sizes in units.UNITS.items()}
+
+
+def sample(runs: list[Table]) -> list[Table]:
+    return runs[:: math.ceil(len(runs) / _MOST_RUNS)]
+
+
+def places(tree: Any, path: str) -> Iterator[tuple[Any, Any]]:
+    """Each (table, key) at a dotted path such as "run.*.fills.*.temperature"."""
+    head, _, rest = path.partition(".")
+    if isinstance(tree, list):
+        keys: list[Any] = list(range(len(tree))) if head == "*" else [int(head)]
+    else:
+        keys = [head] if head in tree else []
+    for key in keys:
+        yield from places(tree[key], rest) if rest else [(tree, key)]
+
+
+def decimal(value: float) -> str:
+    return format(Decimal(f"{value + 0.0:.6g}"), "f")
+
+
+def _fixed(value: float) -> int:
+    return round(value * fixed.ONE)
+
+
+class Budget:
+    """Collects the contributions to the uncertainty of `measurand(sheet)`, which is in `unit`."""
+
+    def __init__(self, sheet: Table, measurand: Callable[[Table], int], unit: str) -> None:
+        self.sheet = sheet
+        self._measurand = measurand
+        self._unit = unit
+        self._value = measurand(sheet)
+        self._unused = set(sheet.get("uncertainty", {}))
+        self._rows: list[Table] = []
+        self._errors: list[Any] = []
+        self._reference_variance = 0.0
+
+    @property
+    def value(self) -> float:
+        return self._value / fixed.ONE
+
+    def values(self, path: str, kind: str) -> list[float]:
+        return [amount(table[key], kind) for table, key in places(self.sheet, path)]
+
+    def stated(self, key: str) -> Table | None:
+        self._unused.discard(key)
+        estimate: Table | None = self.sheet.get("uncertainty", {}).get(key)
+        return estimate
+
+    def parts(self, estimate: Table, kind: str, whole: float = 0) -> list[Part]:
+        """In the kind's base unit. A percentage of another kind is a percentage of `whole`."""
+
+        def size(quantity: str) -> float:
+            if quantity.endswith("%") and kind != "percent":
+                return amount(quantity, "percent") * abs(whole) / 100
+            return amount(quantity, kind)
+
+        return parts(estimate, size)
+
+    def entry(self, name: str, key: str, default: Table, kind: str, *paths: str) -> None:
+        """The inputs at `paths` share one error, which [uncertainty] may state under `key`."""
+        stated = self.stated(key)
+        if values := [value for path in paths for value in self.values(path, _read_as(kind))]:
+            found = self.parts(stated or default, kind, max(values))
+            self.add(name, kind, found, adding(kind, *paths), assumed=not stated)
+
+    def percentage(self, name: str, key: str, default: Table, shift: Shift) -> None:
+        stated = self.stated(key)
+        self.add(name, "percent", self.parts(stated or default, "percent"), shift, not stated)
+
+    def add(
+        self,
+        name: str,
+        kind: str,
+        found: list[Part],
+        shift: Shift | None,
+        assumed: bool = False,
+        reference: bool = False,
+    ) -> None:
+        """With no `shift`, the error is in the result itself. Kind "" is in the result's unit."""
+        found = [part for part in found if part.standard]
+        if not found:
+            return
+        error = sum(GTC.ureal(0, *part) for part in found)
+        per_base_unit = self._sensitivity(shift, GTC.uncertainty(error)) if shift else None
+        unit, size = self._shown_unit(kind)
+        sensitivity = 1.0 if per_base_unit is None else per_base_unit * size
+        standard = GTC.uncertainty(error) / size
+        if assumed and not sensitivity:
+            return
+        self._errors.append(error * sensitivity / size)
+        self._reference_variance += (standard * sensitivity) ** 2 if reference else 0
+        self._rows.append(
+            {
+                "name": name,
+                "standard": decimal(standard),
+                "unit": unit,
+                "sensitivity": decimal(sensitivity),
+                "contribution": decimal(abs(standard * sensitivity)),
+                "degrees_of_freedom": _freedom(GTC.dof(error)),
+                "assumed": assumed,
+            }
+        )
+
+    def result(self) -> Table:
+        for key in sorted(self._unused):
+            raise Problem("has no part in this method's budget; remove it", "uncertainty", key)
+        total = sum(self._errors, GTC.constant(0))
+        standard, freedom = GTC.uncertainty(total), GTC.dof(total)
+        ample = not freedom < _AMPLE_FREEDOM
+        k = 2.0 if ample else round(GTC.reporting.k_factor(max(freedom, 1), _COVERAGE_PERCENT), 2)
+        return {
+            "unit": self._unit,
+            "standard": decimal(standard),
+            "degrees_of_freedom": _freedom(freedom),
+            "coverage_factor": decimal(k),
+            "expanded": decimal(k * standard),
+            "reference_expanded": decimal(2 * math.sqrt(self._reference_variance)),
+            "contributions": self._rows,
+        }
+
+    def _shown_unit(self, kind: str) -> tuple[str, float]:
+        if kind == "volume":
+            return self.sheet["volume_unit"], amount("1 " + self.sheet["volume_unit"], kind)
+        return _BASE_UNITS[kind] if kind else self._unit, 1.0
+
+    def _sensitivity(self, shift: Shift, standard: float) -> float:
+        step = _STEP * standard
+        try:
+            return self._slope(shift, step)
+        except InputError:  # the input is at the end of its formula's range
+            return self._slope(shift, -step)
+
+    def _slope(self, shift: Shift, step: float) -> float:
+        moved = copy.deepcopy(self.sheet)
+        shift(moved, step)
+        return (self._measurand(moved) - self._value) / fixed.ONE / step
+
+
+def _freedom(degrees: float) -> str | None:
+    """None stands for infinitely many."""
+    return decimal(degrees) if math.isfinite(degrees) else None
+
+
+def _read_as(kind: str) -> str:
+    return kind.removesuffix("_difference")
+
+
+def move(table: Any, key: Any, kind: str, by: float) -> None:
+    kind = _read_as(kind)
+    table[key] = units.text(units.parse(table[key], kind) + _fixed(by), kind, _BASE_UNITS[kind])
+
+
+def adding(kind: str, *paths: str) -> Shift:
+    def shift(sheet: Table, by: float) -> None:
+        for path in paths:
+            for table, key in places(sheet, path):
+                move(table, key, kind, by)
+
+    return shift
+
+
+def scaling(kind: str, *paths: str) -> Shift:
+    """By a percentage. Kind "" is a pure number."""
+
+    def shift(sheet: Table, percent: float) -> None:
+        for path in paths:
+            for table, key in places(sheet, path):
+                if kind:
+                    move(table, key, kind, amount(table[key], kind) * percent / 100)
+                else:
+                    factor = fixed.ONE + _fixed(percent / 100)
+                    table[key] = fixed.text(fixed.mul(fixed.parse(table[key]), factor))
+
+    return shift
+
+
+def deviating(name: str, per_unit: float = 0.01) -> Shift:
+    """Sets the error of one of the core's formulas: by default, by a percentage."""
+
+    def shift(sheet: Table, by: float) -> None:
+        sheet["deviations"] = {name: fixed.text(_fixed(by * per_unit))}
+
+    return shift

@@ -1,0 +1,165 @@
+"""The budgets of a calibrated volume and of a neck's factor."""
+
+import math
+import statistics
+from collections.abc import Callable
+
+from prover.metrology import fixed
+from prover.metrology.calibration import neck, vessels, water_draw
+from provertank.reading import Problem
+from provertank.uncertainty import meters, provers, sources
+from provertank.uncertainty.budget import Budget, decimal, deviating, move, sample
+from provertank.uncertainty.estimates import Part, Table, amount, type_a
+
+Runs = list[tuple[Table, Table]]  # each run's readings and its result
+
+_FILLS = ("run.*.fills.*.temperature",)
+_THERMOWELLS = ("run.*.tank_temperatures.*",)
+_PROVER = {
+    "Prover temperature": ("run.*.prover_temperature",),
+    "Detector temperature": ("run.*.detector_temperature",),
+}
+# Of water's expansion coefficient per degC, by EURAMET 21 (1) and by Tanaka's densities: 6.3.3.5.
+_BY_POLYNOMIAL, _BY_DENSITIES = 2e-6, 1e-6
+
+
+def calibration_budget(
+    entries: Table, sets: list[Runs], compute_run: Callable[[Table, Table], Table]
+) -> Table:
+    """The uncertainty of the sum of the sets' mean volumes: one set, or a round trip's two."""
+
+    def volume(sheet: Table) -> int:
+        passes: dict[str, list[int]] = {}
+        for run in sheet["run"]:
+            found = fixed.parse(compute_run(sheet, run)["volume"])
+            passes.setdefault(run.get("direction", ""), []).append(found)
+        return sum(map(fixed.mean, passes.values()))
+
+    rounds = entries["method"] == "iso-4267-2"
+    runs = [run for runs in sets for run in sample([run for run, _ in runs])]
+    sheet = entries | {"run": runs, "method": "iso-8222" if rounds else entries["method"]}
+    budget = Budget(sheet, volume, entries["volume_unit"])
+    litres = budget.value * amount("1 " + entries["volume_unit"], "volume")
+    _SOURCES[entries["kind"]](budget)
+    _handling(budget, litres)
+    _repeatability(budget, sets, litres)
+    if rounds:
+        step = 10.0 ** -fixed.places_for(volume(sheet), water_draw.VOLUME_DIGITS)
+        sources.rounding(budget, step, 1 + len(runs[0]["fills"]))
+    return budget.result()
+
+
+def _transfer(budget: Budget) -> None:
+    sources.measures(budget)
+    places = {"Measure temperature": _FILLS, "Tank temperature": _THERMOWELLS}
+    sources.temperatures(budget, sources.LABORATORY_THERMOMETER, places)
+    sources.expansion(budget, "Tank: expansion", "tank.cubical_expansion")
+    _liquid_expansion(budget)
+    stated, added = budget.stated("added"), budget.values("run.*.added", "volume")
+    found = budget.parts(stated or {"half_width": "1 %"}, "volume", max(map(abs, added), default=0))
+    budget.add("Water added or removed", "volume", found, None, assumed=not stated)
+
+
+def _water_draw(budget: Budget) -> None:
+    sources.measures(budget)
+    places = {"Measure temperature": _FILLS} | _PROVER
+    sources.temperatures(budget, sources.LABORATORY_THERMOMETER, places)
+    _liquid_expansion(budget)
+    provers.shell(budget)
+
+
+def _gravimetric(budget: Budget) -> None:
+    provers.weighing(budget)
+    places = {"Water temperature": ("run.*.water_temperature",)} | _PROVER
+    sources.temperatures(budget, sources.LABORATORY_THERMOMETER, places)
+    provers.shell(budget)
+
+
+_SOURCES = {
+    "volume-transfer": _transfer,
+    "water-draw": _water_draw,
+    "gravimetric": _gravimetric,
+    "reference-meter": meters.reference_meter_sources,
+}
+
+
+def _liquid_expansion(budget: Budget) -> None:
+    sheet, stated = budget.sheet, budget.stated("liquid_expansion")
+    is_water = sheet.get("liquid", vessels.WATER)["kind"] == "water"
+    found = [Part(_BY_POLYNOMIAL if sheet["method"] == "euramet-21" else _BY_DENSITIES)]
+    if stated or not is_water:
+        t = round(statistics.fmean(budget.values(_FILLS[0], "temperature")) * fixed.ONE)
+        per_degree = vessels.cdtl(sheet, t, t + fixed.ONE // 100) / fixed.ONE * 100 - 100
+        found = budget.parts(stated or {"half_width": "5 %"}, "expansion", per_degree)
+    assumed = not stated and not is_water
+    budget.add("Liquid expansion", "expansion", found, deviating("expansion", 1), assumed)
+
+
+def _handling(budget: Budget, litres: float) -> None:
+    """A prover between detectors has no meniscus; its measures' is in their certificates."""
+    sheet = budget.sheet
+    vessel = sheet.get("tank") or sheet["prover"]
+    if "inside_diameter" not in vessel or "meniscus" in sheet.get("uncertainty", {}):
+        sources.meniscus(budget, litres, None)
+    sources.additional(budget, vessel, litres, None)
+    sources.only_if_stated(budget, "Viscosity", "viscosity", litres, None)
+
+
+def _repeatability(budget: Budget, sets: list[Runs], litres: float) -> None:
+    """SOP 26 5.2 takes the process's whole standard deviation, from a chart if there is one."""
+    if budget.stated("repeatability"):
+        sources.only_if_stated(budget, "Repeatability", "repeatability", litres, None)
+        return
+    of_the_mean = not budget.sheet["method"].startswith("nist")
+    volumes = ([float(result["volume"]) for _, result in runs] for runs in sets)
+    budget.add(
+        "Repeatability", "", [p for each in volumes for p in type_a(each, of_the_mean)], None
+    )
+
+
+def neck_budget(entries: Table, runs: Runs, marks: list[Table]) -> Table:
+    """The uncertainty of K, EURAMET 21 (8). Each of `marks` gains that of its volume."""
+
+    def factor(sheet: Table) -> int:
+        results = [neck.compute_run(sheet, run) for run in sheet["run"]]
+        return fixed.mean([fixed.parse(result["scale_factor"]) for result in results])
+
+    budget = Budget(entries | {"run": sample([run for run, _ in runs])}, factor, "")
+    litres, added = amount(entries["tank"]["volume"], "volume"), budget.stated("added")
+    if not added:
+        raise Problem("missing; a budget needs it", "uncertainty", "added")
+    largest = max(map(abs, budget.values("run.*.steps.*.added", "volume")))
+    found = budget.parts(added, "volume", largest)
+    budget.add("Water of each step", "volume", found, _pour_more, reference=True)
+    sources.meniscus(budget, litres, _read_further, "Meniscus, first mark")
+    sources.meniscus(budget, litres, _read_further, "Meniscus, last mark")
+    places = {"Flask temperature": ("run.*.steps.*.temperature",), "Neck temperature": _THERMOWELLS}
+    sources.temperatures(budget, sources.LABORATORY_THERMOMETER, places)
+    factors = [float(result["scale_factor"]) for _, result in runs]
+    budget.add("Repeatability", "", type_a(factors), None)
+    tank = budget.parts(budget.stated("tank") or {}, "volume", litres)
+    result = budget.result()
+    _add_to_marks(marks, budget, result, tank)
+    return result
+
+
+def _pour_more(sheet: Table, litres: float) -> None:
+    for step in (step for run in sheet["run"] for step in run["steps"]):
+        move(step, "added", "volume", litres * math.copysign(1, amount(step["added"], "volume")))
+
+
+def _read_further(sheet: Table, litres: float) -> None:
+    for last in (run["steps"][-1] for run in sheet["run"]):
+        outwards = math.copysign(1, amount(last["added"], "volume"))
+        move(last, "scale_reading", "volume", litres * outwards)
+
+
+def _add_to_marks(marks: list[Table], budget: Budget, result: Table, tank: list[Part]) -> None:
+    """(14) counts K's uncertainty over the whole volume, twice; it acts on the reading alone."""
+    unit = amount("1 " + budget.sheet["volume_unit"], "volume")
+    rows = [row for row in result["contributions"] if row["name"] == "Meniscus, last mark"]
+    reading = budget.value * float(rows[0]["standard"]) if rows else 0
+    for mark in marks:
+        of_factor = float(mark["scale_reading"]) * float(result["standard"])
+        standard = math.hypot(of_factor, reading, *(part.standard / unit for part in tank))
+        mark["standard_uncertainty"] = decimal(standard)

@@ -1,0 +1,163 @@
+"""Budgets of work with a meter: proving one, and calibrating a tank through one."""
+
+import math
+import statistics
+
+from prover.metrology import fixed, limits, proving, verdict
+from prover.metrology.calibration import reference_meter
+from provertank.reading import Problem
+from provertank.uncertainty import sources
+from provertank.uncertainty.budget import Budget, adding, decimal, move, places, sample, scaling
+from provertank.uncertainty.estimates import HALF_WIDTH, Part, Table, amount, last_digit, type_a
+
+_UNSTATED_TANK = {"expanded": "0.02 %"}  # the worst that ISO 8222 table E.1 expects
+_ROUNDED_FACTORS = 7  # four factors, their two products and the meter factor
+
+
+def proving_budget(setup: Table, runs: list[Table]) -> Table | None:
+    """The uncertainty of the meter's error after its last adjustment, in % of the volume.
+
+    `setup` and `runs` are as `verdict.judge` takes them. None if no run is counted.
+    """
+    judged = verdict.judge(setup, runs)["groups"]
+    groups = [group for group in judged if group["adjustments"] == judged[-1]["adjustments"]]
+    if not groups:
+        return None
+    rounds = setup["method"] == "iso-4267-2"
+    used = sample([runs[index]["readings"] for group in groups for index in group["runs"]])
+    sheet = setup | {"run": used, "method": "iso-8222" if rounds else setup["method"]}
+    budget = Budget(sheet, _mean_error, "%")
+    litres, on_tank = amount(setup["tank"]["volume"], "volume"), adding("volume", "tank.volume")
+    _certificate(budget, litres)
+    sources.meniscus(budget, litres, on_tank)
+    sources.additional(budget, setup["tank"], litres, on_tank)
+    sources.only_if_stated(budget, "Viscosity", "viscosity", litres, on_tank)
+    sources.expansion(budget, "Tank: expansion", "tank.cubical_expansion")
+    _line_conditions(budget, ("run",))
+    if stated := budget.stated("repeatability"):
+        budget.add("Repeatability", "volume", budget.parts(stated, "volume", litres), on_tank)
+    else:
+        errors = [[float(runs[i]["result"]["error_percent"]) for i in g["runs"]] for g in groups]
+        budget.add("Repeatability", "", _pooled(errors), None)
+    if rounds:
+        sources.rounding(budget, 0.01, _ROUNDED_FACTORS)
+    return _against_limit(setup, budget.result())
+
+
+def _mean_error(sheet: Table) -> int:
+    results = [proving.compute_run(sheet, run) for run in sheet["run"]]
+    return fixed.mean([fixed.parse(result["error_percent"]) for result in results])
+
+
+def _certificate(budget: Budget, litres: float) -> None:
+    certificate, estimate = budget.sheet.get("certificate", {}), budget.stated("tank")
+    if not estimate and "uncertainty" in certificate:
+        estimate = {"expanded": certificate["uncertainty"]}
+        estimate["coverage_factor"] = certificate.get("coverage_factor", "2")
+    found = budget.parts(estimate or _UNSTATED_TANK, "volume", litres)
+    shift = adding("volume", "tank.volume")
+    budget.add("Tank: volume", "volume", found, shift, assumed=not estimate, reference=True)
+
+
+def _pooled(sets: list[list[float]]) -> list[Part]:
+    """The scatter within flow rates, for the mean of the rate that has the fewest runs."""
+    freedom = sum(len(values) - 1 for values in sets)
+    if not freedom:
+        return []
+    variance = sum(statistics.pvariance(values) * len(values) for values in sets) / freedom
+    return [Part(math.sqrt(variance / min(map(len, sets))), freedom)]
+
+
+def _against_limit(setup: Table, result: Table) -> Table:
+    """A third of the meter's limit for a verification, a fifth for a type approval."""
+    max_error = limits.resolve(setup)[0]
+    if max_error:
+        share = 5 if setup["limits"].get("purpose") == "approval" else 3
+        limit = max_error / fixed.ONE / share
+        result |= {"limit": decimal(limit), "within_limit": float(result["expanded"]) <= limit}
+    return result
+
+
+def _line_conditions(budget: Budget, tables: tuple[str, ...]) -> None:
+    """The same instruments serve every table of runs, so what they share cancels by itself."""
+
+    def each(key: str, among: tuple[str, ...] = tables) -> tuple[str, ...]:
+        return tuple(f"{table}.*.{key}" for table in among)
+
+    thermometers = {
+        "Meter temperature": each("meter_temperature"),
+        "Tank temperature": each("tank_temperatures.*", tables[:1]),
+        "Reference tank temperature": each("tank_temperatures.*", tables[1:]),
+    }
+    sources.temperatures(budget, sources.FIELD_THERMOMETER, thermometers)
+    gauge = {"resolution": "50 kPa"}  # ISO 4267-2 table 1
+    budget.entry("Meter pressure", "pressure", gauge, "pressure", *each("meter_pressure"))
+    density = scaling("density", "liquid.base_density", "liquid.observed_density")
+    budget.percentage("Liquid density", "liquid_density", {"half_width": "0.25 %"}, density)
+    budget.percentage("Liquid expansion", "liquid_expansion", {"half_width": "5 %"}, _expand_more)
+    _register(budget)
+
+
+def _expand_more(sheet: Table, percent: float) -> None:
+    """A liquid that expands more acts as if meter and tank were further apart in temperature."""
+    for run in sheet["run"]:
+        if "meter_temperature" in run:
+            tank = statistics.fmean(amount(t, "temperature") for t in run["tank_temperatures"])
+            apart = amount(run["meter_temperature"], "temperature") - tank
+            move(run, "meter_temperature", "temperature", apart * percent / 100)
+
+
+def _register(budget: Budget) -> None:
+    """Two readings to the register's last digit, or one pulse either way."""
+    stated = budget.stated("register_reading")
+    ends = [run[key] for run, key in places(budget.sheet, "run.*.meter_end")]
+    if ends:
+        finest = min(map(last_digit, ends), key=lambda digit: amount(digit, "volume"))
+        litres = amount(budget.sheet["tank"]["volume"], "volume")
+        found = budget.parts(stated or {"resolution": finest}, "volume", litres) * 2
+        shift = adding("volume", "run.*.meter_end")
+        budget.add("Register readings", "volume", found, shift, assumed=not stated)
+    else:
+        one_pulse = 100 / min(run["pulses"] for run in budget.sheet["run"])
+        shift = scaling("k_factor", "meter.k_factor")
+        budget.add("Pulse count", "percent", [Part(one_pulse / HALF_WIDTH)], shift)
+
+
+def reference_meter_sources(budget: Budget) -> None:
+    """ISO 8222 9.5: the meter's provings, its drift between them, and its use."""
+    sheet = budget.sheet
+    provings = [reference_meter.meter_factors(sheet, when) for when in ("before", "after")]
+    provings = [factors for factors in provings if factors]
+    if "before" in sheet or "after" in sheet:
+        _reference_tank(budget)
+        scatter = [
+            Part(part.standard * budget.value / len(provings), part.degrees_of_freedom)
+            for factors in provings
+            for part in type_a([factor / fixed.ONE for factor in factors])
+        ]
+        budget.add("Meter: repeatability of its provings", "", scatter, None)
+    stated = budget.stated("meter_factor")
+    if any("factor_" + when in sheet.get("meter", {}) for when in ("before", "after")):
+        if not stated:
+            raise Problem("missing; a budget needs it", "uncertainty", "meter_factor")
+        shift = scaling("", "meter.factor_before", "meter.factor_after")
+        budget.add(
+            "Meter factor", "percent", budget.parts(stated, "percent"), shift, reference=True
+        )
+    means = [fixed.mean(factors) / fixed.ONE for factors in provings]
+    drift = (max(means) - min(means)) / 2 * budget.value
+    budget.add("Meter: drift between its provings", "", [Part(drift / HALF_WIDTH)], None)
+    sources.expansion(budget, "Tank: expansion", "tank.cubical_expansion")
+    _line_conditions(budget, ("run", "before", "after"))
+
+
+def _reference_tank(budget: Budget) -> None:
+    stated = budget.stated("tank")
+    if not stated:
+        raise Problem("missing; a budget needs the reference tank's", "uncertainty", "tank")
+    litres = amount(budget.sheet["reference_tank"]["volume"], "volume")
+    shift = adding("volume", "reference_tank.volume")
+    found = budget.parts(stated, "volume", litres)
+    budget.add("Reference tank: volume", "volume", found, shift, reference=True)
+    sources.meniscus(budget, litres, shift, "Reference tank: meniscus")
+    sources.expansion(budget, "Reference tank: expansion", "reference_tank.cubical_expansion")

@@ -1,0 +1,98 @@
+"""The sources of uncertainty in a prover's own factors and in weighing: SOP 26's budget table."""
+
+from provertank.reading import Problem
+from provertank.uncertainty import sources
+from provertank.uncertainty.budget import Budget, adding, deviating, move, places
+from provertank.uncertainty.estimates import Part, Table, amount, last_digit
+
+_AIR = (
+    ("Air temperature", "air_temperature", "temperature_difference", "0.5 degC"),
+    ("Air pressure", "air_pressure", "pressure", "135 Pa"),  # SOP 26 2.3.7
+    ("Humidity", "humidity", "percent", "10 %"),  # SOP 26 2.3.8
+)
+
+
+def shell(budget: Budget) -> None:
+    """Cts, Cps and Cpl."""
+    prover = budget.sheet["prover"]
+    for name in ("cubical", "area", "detector linear"):
+        path = f"prover.{name.replace(' ', '_')}_expansion"
+        sources.expansion(budget, f"Prover: {name} expansion", path, {"half_width": "10 %"})
+    one_psi = {"half_width": "1 psi"}  # SOP 26 2.3.9
+    budget.entry("Prover pressure", "pressure", one_psi, "pressure", "run.*.prover_pressure")
+    compressibility = deviating("compressibility")
+    budget.percentage("Compressibility", "compressibility", {"half_width": "3 %"}, compressibility)
+    for name, key, kind in (
+        ("Modulus of elasticity", "elastic_modulus", "pressure"),
+        ("Inside diameter", "inside_diameter", "length"),
+        ("Wall thickness", "wall_thickness", "length"),
+    ):
+        half_width = last_digit(prover[key]) if kind == "length" and key in prover else "1 %"
+        budget.entry(name, key, {"half_width": half_width}, kind, "prover." + key)
+
+
+def weighing(budget: Budget) -> None:
+    if budget.sheet["method"] == "iso-8222":
+        _balance(budget)
+    else:
+        _standards(budget)
+    paths = ("standard_density", "weight.*.density")
+    default = {"half_width": "50 kg/m3"}
+    budget.entry("Density of the standards", "standard_density", default, "density", *paths)
+    default = {"half_width": "0.001 %"}
+    budget.percentage("Liquid density formula", "liquid_density", default, deviating("density"))
+    for name, key, kind, half_width in _AIR:
+        everywhere = (within + key for within in ("", "run.*.", "run.*.empty.", "run.*.full."))
+        budget.entry(name, key, {"half_width": half_width}, kind, *everywhere)
+    default = {"half_width": "0.02 %"}
+    budget.percentage("Air density formula", "air_density", default, deviating("air_density"))
+
+
+def _balance(budget: Budget) -> None:
+    """ISO 8222 10.4 takes the balance at its word, so its error recurs in every stage."""
+    stated = budget.stated("balance")
+    if not stated:
+        raise Problem("missing; a budget needs it", "uncertainty", "balance")
+    path = "run.*.weighings.*.full"
+    found = budget.parts(stated, "mass", max(budget.values(path, "mass")))
+    budget.add("Balance", "mass", found, adding("mass", path), reference=True)
+
+
+def _standards(budget: Budget) -> None:
+    stated = budget.stated("standards")
+    for role in ("empty", "full"):
+        paths = (f"run.*.{role}.standard_mass", f"run.*.{role}.tare_mass")
+        for path, name in zip(paths, (f"Standards, {role} vessel", "Tare weights"), strict=True):
+            if masses := budget.values(path, "mass"):
+                if not stated:
+                    raise Problem("missing; a budget needs it", "uncertainty", "standards")
+                found = budget.parts(stated, "mass", max(masses))
+                budget.add(name, "mass", found, adding("mass", path), reference=True)
+    _weights(budget)
+    if balance := budget.stated("balance"):
+        path = "run.*.full.vessel_reading"
+        found = budget.parts(balance, "mass", max(budget.values(path, "mass")))
+        budget.add("Balance", "mass", found, adding("mass", path))
+
+
+def _weights(budget: Budget) -> None:
+    """Weights of a set are calibrated together, so their uncertainties add in full."""
+    used = {
+        table[key]
+        for path in ("empty.standard", "full.standard", "full.tare")
+        for table, key in places(budget.sheet, f"run.*.{path}_weights.*")
+    }
+    shares = {}
+    for index, weight in enumerate(budget.sheet.get("weight", ())):
+        if weight["id"] in used:
+            if "uncertainty" not in weight:
+                raise Problem("missing; a budget needs it", "weight", index, "uncertainty")
+            found = budget.parts(weight["uncertainty"], "mass", amount(weight["mass"], "mass"))
+            shares[index] = sum(part.standard**2 for part in found) ** 0.5
+    total = sum(shares.values())
+
+    def shift(sheet: Table, by: float) -> None:
+        for index, share in shares.items():
+            move(sheet["weight"][index], "mass", "mass", by * share / total)
+
+    budget.add("Weights", "mass", [Part(total)], shift, reference=True)

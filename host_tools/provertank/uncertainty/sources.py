@@ -1,0 +1,133 @@
+"""The sources of uncertainty that several methods share, and what is assumed for each."""
+
+import math
+import statistics
+from collections.abc import Mapping
+
+from provertank.reading import Problem
+from provertank.uncertainty import estimates
+from provertank.uncertainty.budget import Budget, Shift, adding
+from provertank.uncertainty.estimates import HALF_WIDTH, WIDTH, Part, Table, amount
+
+_DEGREES = "temperature_difference"
+_MENISCUS = {"half_width": "0.01 %"}
+_EXPANSION = {"standard": "5 %"}  # EURAMET 21 6.3.3.4
+_MEASURE_FREEDOM = 50  # of a certificate's k = 2, EURAMET 21 6.3.3.1
+_WALL_SHARE = 8  # the wall is this much nearer the liquid's temperature than the air's, (23)
+
+LABORATORY_THERMOMETER = {"expanded": "0.1 degC", "resolution": "0.01 degC"}
+FIELD_THERMOMETER = {"expanded": "0.2 degC", "resolution": "0.1 degC"}
+
+
+def temperatures(budget: Budget, default: Table, places: Mapping[str, tuple[str, ...]]) -> None:
+    """EURAMET 21 (22) and (24) for each named place, or (25) and (26) for a shared thermometer."""
+    stated = budget.stated("thermometer")
+    thermometer = stated or default
+    certificate = {k: v for k, v in thermometer.items() if k not in ("resolution", "drift")}
+    own = budget.parts(certificate, _DEGREES) + [_width(thermometer, "drift")]
+    if thermometer.get("shared"):
+        everywhere = adding(_DEGREES, *(path for paths in places.values() for path in paths))
+        budget.add("Shared thermometer", _DEGREES, own, everywhere)
+        own = []
+    for number, (name, paths) in enumerate(places.items()):
+        if not any(budget.values(path, "temperature") for path in paths):
+            continue
+        found = [*own, _width(thermometer, "resolution"), *_unevenness(budget, thermometer, paths)]
+        if number and "linearity" in thermometer:
+            found.append(Part(amount(thermometer["linearity"], _DEGREES)))
+        budget.add(name, _DEGREES, found, adding(_DEGREES, *paths), assumed=not stated)
+
+
+def _width(thermometer: Table, key: str) -> Part:
+    return Part(amount(thermometer.get(key, "0 degC"), _DEGREES) / WIDTH)
+
+
+def _unevenness(budget: Budget, thermometer: Table, paths: tuple[str, ...]) -> list[Part]:
+    """The gradient between the thermowells, and the air's effect on a vessel's wall."""
+    readings = [value for path in paths for value in budget.values(path, "temperature")]
+    spreads = [
+        max(wells) - min(wells)
+        for path in paths
+        if path.endswith("tank_temperatures.*")
+        for index in range(len(budget.sheet.get(path.partition(".")[0], ())))
+        if len(wells := budget.values(path.replace("*", str(index), 1), "temperature")) > 1
+    ]
+    found = [
+        Part(statistics.fmean(spreads) / WIDTH) if spreads else _width(thermometer, "gradient")
+    ]
+    air = budget.values("run.*.air_temperature", "temperature")
+    air = air or budget.values("air_temperature", "temperature")
+    if air and paths[0].endswith(("tank_temperatures.*", ".temperature")):
+        difference = abs(statistics.fmean(readings) - statistics.fmean(air))
+        found.append(Part(difference / (_WALL_SHARE * HALF_WIDTH)))
+    return found
+
+
+def expansion(budget: Budget, name: str, path: str, default: Table = _EXPANSION) -> None:
+    budget.entry(name, "cubical_expansion", default, "expansion", path)
+
+
+def measures(budget: Budget) -> None:
+    """Every fill from one measure has the same error: EURAMET 21 (20), or (21) if it can be had."""
+    runs = budget.sheet["run"]
+    for index, measure in enumerate(budget.sheet["measure"]):
+        fills = sum(fill["measure"] == measure["id"] for run in runs for fill in run["fills"])
+        if not fills:
+            continue
+        if "uncertainty" not in measure:
+            raise Problem("missing; a budget needs it", "measure", index, "uncertainty")
+        shift = adding("volume", f"measure.{index}.volume")
+        found = _of_measure(budget, index, fills / len(runs))
+        budget.add(f"Measure {measure['id']}: volume", "volume", found, shift, reference=True)
+        expansion(
+            budget, f"Measure {measure['id']}: expansion", f"measure.{index}.cubical_expansion"
+        )
+
+
+def _of_measure(budget: Budget, index: int, fills: float) -> list[Part]:
+    measure = budget.sheet["measure"][index]
+    estimate, litres = measure["uncertainty"], amount(measure["volume"], "volume")
+    if "expanded" in estimate:
+        estimate = {"degrees_of_freedom": _MEASURE_FREEDOM} | estimate
+    certified, *others = budget.parts(estimate, "volume", litres)
+    if "runs" not in estimate:
+        return [certified, *others]
+    scatter = budget.parts({"standard": estimate["standard_deviation"]}, "volume", litres)[
+        0
+    ].standard
+    systematic = certified.standard**2 - scatter**2 / estimate["runs"]
+    if systematic < 0:
+        key = ("measure", index, "uncertainty", "standard_deviation")
+        raise Problem(
+            "is too large for the stated uncertainty, which includes it; check both", *key
+        )
+    return [
+        Part(math.sqrt(systematic), certified.degrees_of_freedom),
+        Part(scatter / math.sqrt(fills), estimate["runs"] - 1),
+        *others,
+    ]
+
+
+def meniscus(budget: Budget, litres: float, shift: Shift | None, name: str = "Meniscus") -> None:
+    """A bottom neck is a second reading."""
+    stated = budget.stated("meniscus")
+    readings = 2 if budget.values("run.*.bottom_reading", "volume") else 1
+    found = budget.parts(stated or _MENISCUS, "volume", litres) * readings
+    budget.add(name, "volume", found, shift, assumed=not stated)
+
+
+def additional(budget: Budget, vessel: Table, litres: float, shift: Shift | None) -> None:
+    stated = budget.stated("additional")
+    found = [Part(estimates.additional_litres(litres, vessel.get("use") != "contain"))]
+    found = budget.parts(stated, "volume", litres) if stated else found
+    budget.add("Bubbles, evaporation and film", "volume", found, shift, assumed=not stated)
+
+
+def only_if_stated(budget: Budget, name: str, key: str, litres: float, shift: Shift | None) -> None:
+    if stated := budget.stated(key):
+        budget.add(name, "volume", budget.parts(stated, "volume", litres), shift)
+
+
+def rounding(budget: Budget, step: float, times: int) -> None:
+    """ISO 4267-2's rounded results have no slope, so its budgets use the unrounded equations."""
+    budget.add("Rounding by ISO 4267-2", "", [Part(step / WIDTH)] * times, None)

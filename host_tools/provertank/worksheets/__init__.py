@@ -1,0 +1,17 @@
+"""Worksheets: the readings of a proving or a calibration, checked and computed."""
+
+from provertank.worksheets.archived import from_archive
+from provertank.worksheets.worksheet import (
+    KINDS,
+    Worksheet,
+    calculate,
+    calculate_file,
+    from_tree,
+    open_worksheet,
+    template,
+)
+
+__all__ = [
+    "KINDS", "Worksheet", "calculate", "calculate_file", "from_archive", "from_tree",
+    "open_worksheet", "template",
+]  # fmt: skip

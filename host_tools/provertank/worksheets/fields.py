@@ -1,0 +1,45 @@
+"""Entries with the bounds beyond which the figure or its unit must be wrong."""
+
+from typing import Annotated, Literal
+
+from pydantic import AfterValidator, BeforeValidator, Field
+
+from provertank.reading import Count, Problem, Temperature, Text, measured, quantity
+
+
+def _volume_unit(unit: object) -> str:
+    try:
+        return quantity(f"1 {unit}", "volume").removeprefix("1 ")
+    except Problem:
+        raise Problem("is not a unit of volume; use L, mL, m3, gal, impgal or bbl") from None
+
+
+def _short(text: str) -> str:
+    if len(text) > 2000:
+        raise Problem("is over 2000 characters; shorten it")
+    return text
+
+
+VolumeUnit = Annotated[str, BeforeValidator(_volume_unit)]
+Words = Annotated[Text, AfterValidator(_short)]
+Status = Literal["counted", "wet-down", "void"]
+Tally = Annotated[Count, Field(ge=0, le=1000)]
+Runs = Annotated[Count, Field(ge=1, le=100)]
+
+Capacity = Annotated[str, measured("volume", "1 mL", "1000 m3")]
+Margin = Annotated[str, measured("volume", "0 L", "10 m3")]
+Limit = Annotated[str, measured("percent", "0.0001 %", "20 %")]
+Duration = Annotated[str, measured("time", "0 s", "24 h")]
+Rate = Annotated[str, measured("flow_rate", "0.001 L/min", "100000 L/min")]
+Interval = Annotated[str, measured("temperature_difference", "0 degC", "10 degC")]
+Thermowells = Annotated[list[Temperature], Field(min_length=1, max_length=12)]
+ReferenceTemperature = Annotated[str, measured("temperature", "0 degC", "40 degC")]
+MetalExpansion = Annotated[str, measured("expansion", "0 /degC", "300e-6 /degC")]
+Dimension = Annotated[str, measured("length", "0.5 mm", "5 m")]
+Modulus = Annotated[str, measured("pressure", "1 GPa", "1000 GPa")]
+ProverPressure = Annotated[str, measured("pressure", "0 kPa", "10000 kPa")]
+AirTemperature = Annotated[str, measured("temperature", "-60 degC", "70 degC")]
+AirPressure = Annotated[str, measured("pressure", "50 kPa", "115 kPa")]
+Humidity = Annotated[str, measured("percent", "0 %", "100 %")]
+Load = Annotated[str, measured("mass", "1 mg", "100000 kg")]
+WeightDensity = Annotated[str, measured("density", "2000 kg/m3", "22000 kg/m3")]

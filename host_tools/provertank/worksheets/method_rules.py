@@ -1,0 +1,145 @@
+"""The acceptance rules on how a calibration was carried out, which differ by method."""
+
+from collections.abc import Iterator
+
+from prover.metrology import fixed, units
+from prover.metrology.calibration import reference_meter
+from prover.metrology.fixed import ONE
+from provertank.worksheets.rules import at_most, range_percent, rule
+from provertank.worksheets.runs import Table
+
+_MOST_FILLS = 10
+_METER_RUNS = 5
+_METER_AGREEMENT = "0.02 %"
+
+
+def applying(entries: Table, result: Table, groups: list[Table]) -> Iterator[Table]:
+    """`groups` are those of the last adjustment."""
+    runs = [entries["run"][index] for group in groups for index in group["runs"]]
+    if "measure" in entries:
+        most = max(len(run["fills"]) for run in runs)
+        message = f"Fills in a run: {most}; at most {_MOST_FILLS} are advised."
+        yield rule("fill-count", "ISO 8222 9.4.2, EURAMET 21 4.4", most <= _MOST_FILLS, message)
+    if entries["method"] == "iso-4267-2":
+        yield _digits([result["runs"][index] for group in groups for index in group["runs"]])
+    if entries["kind"] == "reference-meter":
+        yield from _reference_meter(entries, result)
+    if entries["method"].startswith("nist"):
+        yield _flow_rates([[entries["run"][i] for i in group["runs"]] for group in groups])
+        yield _water(runs, "SOP 26 2.4.9.5", "0.4")
+        yield _laboratory(entries, runs)
+    else:
+        yield _water(runs, "ISO 8222 B.3, EURAMET 21 3.6", "2")
+        yield _steady_air(entries, runs)
+        yield _wetting(entries)
+
+
+def liquid_temperatures(run: Table) -> list[int]:
+    texts = [run[key] for key in ("water_temperature", "prover_temperature") if key in run]
+    texts += run.get("tank_temperatures", []) + [f["temperature"] for f in run.get("fills", [])]
+    return [units.parse(text, "temperature") for text in texts]
+
+
+def air_readings(entries: Table, runs: list[Table], key: str, kind: str) -> list[int]:
+    tables = [entries, *runs, *(run.get(end, {}) for run in runs for end in ("empty", "full"))]
+    return [units.parse(table[key], kind) for table in tables if key in table]
+
+
+def _span(values: list[int]) -> int:
+    return max(values) - min(values)
+
+
+def _water(runs: list[Table], source: str, degrees: str) -> Table:
+    drift = max(_span(liquid_temperatures(run)) for run in runs)
+    message = (
+        f"Within a run the liquid varies by {fixed.text(drift, 2)} °C; the limit is {degrees} °C."
+    )
+    return rule("water-temperature", source, drift <= fixed.parse(degrees), message)
+
+
+def _steady_air(entries: Table, runs: list[Table]) -> Table:
+    name, source = "room-conditions", "ISO 8222 B.4, EURAMET 21 3.7"
+    air = air_readings(entries, runs, "air_temperature", "temperature")
+    if len(air) < 2:
+        return rule(name, source, None, "The runs do not each state their air_temperature.")
+    message = f"The air varies by {fixed.text(_span(air), 1)} °C; the limit is 3 °C either way."
+    return rule(name, source, _span(air) <= 6 * ONE, message)
+
+
+def _laboratory(entries: Table, runs: list[Table]) -> Table:
+    """The runs carry no times, so the steadiness asked for each hour is asked of them all."""
+    air = air_readings(entries, runs, "air_temperature", "temperature")
+    humidity = air_readings(entries, runs, "humidity", "percent")
+    met = min(air) >= 20 * ONE and max(air) <= 23 * ONE and _span(air) <= 2 * ONE
+    met = met and min(humidity) >= 40 * ONE and max(humidity) <= 60 * ONE
+    low, high, dry, damp = (
+        fixed.text(end(values), 1) for values in (air, humidity) for end in (min, max)
+    )
+    message = (
+        f"The air was {low} to {high} °C at {dry} to {damp} %; it must be 20 to 23 °C, "
+        "steady to 1 °C either way, at 40 to 60 %."
+    )
+    return rule("room-conditions", "SOP 26 table 1", met, message)
+
+
+def _wetting(entries: Table) -> Table:
+    wetted = entries["run"][0]["status"] != "counted"
+    message = "The first run wetted the walls and is not counted."
+    if not wetted:
+        message = 'No run with status = "wet-down" comes first.'
+    return rule("wetting-run", "ISO 8222 9.4.5.4", wetted or None, message)
+
+
+def _flow_rates(sets: list[list[Table]]) -> Table:
+    name, source = "flow-rates", "SOP 26 2.4.9.9"
+    if not all("flow_rate" in run for runs in sets for run in runs):
+        return rule(name, source, None, "Not every counted run states its flow_rate.")
+    met = all(
+        _two_apart(sorted(units.parse(run["flow_rate"], "flow_rate") for run in runs))
+        for runs in sets
+    )
+    return rule(
+        name,
+        source,
+        met,
+        f"Two runs {'are' if met else 'must be'} 25 % apart from the others in flow rate.",
+    )
+
+
+def _two_apart(rates: list[int]) -> bool:
+    """Whether the sorted rates split so that two or more are 25 % below, or above, all the rest."""
+    for split in range(1, len(rates)):
+        slow, fast = rates[split - 1], rates[split]
+        if split >= 2 and 4 * slow <= 3 * fast or len(rates) - split >= 2 and 4 * fast >= 5 * slow:
+            return True
+    return False
+
+
+def _digits(rows: list[Table]) -> Table:
+    fewest = min(fill["digits"] for row in rows for fill in row["fills"])
+    message = (
+        f"Corrected volumes keep as few as {fewest} digits: as many as the measure's volume and "
+        "its scale_reading are written with."
+    )
+    return rule("digits", "ISO 4267-2 6.3", fewest >= 4, message)
+
+
+def _reference_meter(entries: Table, result: Table) -> Iterator[Table]:
+    proved_twice = "meter_factor_after" in result
+    message = f"The meter was {'also' if proved_twice else 'not'} proved after the calibration."
+    yield rule("meter-proved-twice", "ISO 8222 9.5.4 k)", proved_twice, message, decisive=True)
+    if proved_twice:
+        change = range_percent(
+            [fixed.parse(result["meter_factor_" + w]) for w in ("before", "after")]
+        )
+        what = "Between its provings the meter's factor moved by"
+        yield at_most("meter-drift", "ISO 8222 9.5.4 k)", what, change, _METER_AGREEMENT, True)
+    provings = [
+        reference_meter.meter_factors(entries, w) for w in ("before", "after") if w in entries
+    ]
+    if provings := [factors for factors in provings if factors]:
+        source, fewest = "ISO 8222 9.5.4 g)", min(map(len, provings))
+        message = f"Runs in a proving of the meter: {fewest}; at least {_METER_RUNS} are needed."
+        yield rule("meter-run-count", source, fewest >= _METER_RUNS, message)
+        widest, what = max(map(range_percent, provings)), "The meter's factors span"
+        yield at_most("meter-repeatability", source, what, widest, _METER_AGREEMENT, True)

@@ -1,0 +1,169 @@
+"""The acceptance rules that every calibration of a volume answers to, and the verdict."""
+
+from collections.abc import Iterator
+
+from prover.control import drain_rules
+from prover.metrology import fixed, limits, units
+from prover.metrology.fixed import ONE
+from provertank.worksheets.runs import Table
+
+_R120_ERROR = "0.05 %"  # 1/2000
+_SIGNIFICANT_CHANGE = "0.02 %"
+# These say that work is left to do, where other decisive rules say that its result is bad.
+_UNFINISHED = {"run-count", "confirmed", "both-directions", "meter-proved-twice"}
+
+
+def rule(name: str, source: str, met: bool | None, message: str, decisive: bool = False) -> Table:
+    outcome = {True: "met", False: "unmet", None: "not-judged"}[met]
+    return {
+        "name": name,
+        "source": source,
+        "outcome": outcome,
+        "decisive": decisive,
+        "message": message,
+    }
+
+
+def at_most(
+    name: str, source: str, what: str, percent: int, limit: str, decisive: bool = False
+) -> Table:
+    met = abs(percent) <= units.parse(limit, "percent")
+    message = f"{what} {fixed.text(abs(percent), 4)} %; the limit is {limit}."
+    return rule(name, source, met, message, decisive)
+
+
+def verdict(judged: list[Table]) -> Table:
+    blocking = {each["name"] for each in judged if each["decisive"] and each["outcome"] == "unmet"}
+    outcome = "fail" if blocking - _UNFINISHED else "incomplete" if blocking else "pass"
+    warnings = [
+        {"name": each["name"], "message": f"{each['message'][:-1]} ({each['source']})."}
+        for each in judged
+        if each["outcome"] != "met"
+    ]
+    return {"verdict": outcome, "accepted": not blocking, "rules": judged, "warnings": warnings}
+
+
+def vessel(entries: Table) -> Table:
+    table: Table = entries.get("tank") or entries["prover"]
+    return table
+
+
+def range_percent(values: list[int]) -> int:
+    return fixed.div(100 * (max(values) - min(values)), fixed.mean(values))
+
+
+def max_error(entries: Table, percent: int, what: str) -> Table:
+    """A tank that is further out still serves with its certificate: only a stated limit fails."""
+    stated = entries.get("limits", {}).get("max_error")
+    source = "the worksheet's limit" if stated else "OIML R 120 2.2.2"
+    what += " is off the nominal volume by"
+    return at_most("max-error", source, what, percent, stated or _R120_ERROR, bool(stated))
+
+
+def common(entries: Table, result: Table, groups: list[Table]) -> Iterator[Table]:
+    """`groups` are those of the last adjustment."""
+    yield from _repeats(entries, groups)
+    if groups[0]["adjustments"] < max(run["adjustments"] for run in entries["run"]):
+        message = "No run is counted since the last adjustment."
+        yield rule("confirmed", "ISO 8222 9.2 s)", False, message, decisive=True)
+    if "direction" in groups[0]:
+        message = f"Directions measured: {len(groups)} of 2."
+        yield rule("both-directions", "SOP 26 3.5", len(groups) == 2, message, decisive=True)
+    if "indication_error" in result:
+        error, nominal = (
+            fixed.parse(result[key]) for key in ("indication_error", "nominal_volume")
+        )
+        yield max_error(entries, fixed.div(100 * error, nominal), "The zero mark")
+    yield _change(entries, result)
+    yield from _uncertainty(entries, result)
+    if "tank" in entries or "drain" in entries:
+        yield _drain_times(entries, [index for group in groups for index in group["runs"]])
+
+
+def _needs(entries: Table) -> tuple[int, str, str]:
+    """The runs and the range that the method asks for, and where it says so."""
+    if entries["method"].startswith("nist"):
+        return 5, "0.02 %", "SOP 26 2.4.9.9"
+    if entries["kind"] == "reference-meter":
+        return 5, "0.02 %", "ISO 8222 9.5.4 j)"
+    if entries["method"] == "euramet-21" and limits.nominal_volume(entries) > 200 * ONE:
+        return 2, "0.04 %", "EURAMET 21 4.2 f), ISO 8222 9.2 o)"
+    # 0.02 % either side for a field measure, and half that for a prover under pressure.
+    return 3, "0.02 %" if "inside_diameter" in vessel(entries) else "0.04 %", "ISO 8222 9.2 o)"
+
+
+def _repeats(entries: Table, groups: list[Table]) -> Iterator[Table]:
+    stated = entries.get("limits", {})
+    runs, allowed, source = _needs(entries)
+    needed, made = stated.get("runs", runs), min(len(group["runs"]) for group in groups)
+    message = f"Counted runs: {made}; at least {needed} are needed."
+    yield rule("run-count", source, made >= needed, message, decisive=True)
+    ranges = [fixed.parse(group["range_percent"]) for group in groups if "range_percent" in group]
+    if ranges:
+        limit = stated.get("repeatability", allowed)
+        yield at_most("repeatability", source, "The runs span", max(ranges), limit, decisive=True)
+    else:
+        yield rule("repeatability", source, None, "One run shows no repeatability.", decisive=True)
+
+
+def _change(entries: Table, result: Table) -> Table:
+    source = "ISO 8222 9.2 p)"
+    if "previous" not in entries:
+        return rule("change", source, None, "No [previous] calibration is stated.")
+    previous = units.parse(entries["previous"]["volume"], "volume")
+    found = result.get("as_found_volume", result["volume"])
+    litres = units.parse(f"{found} {entries['volume_unit']}", "volume")
+    stated = entries.get("limits", {}).get("change")
+    what = (
+        f"Since the last calibration the volume has {'grown' if litres > previous else 'shrunk'} by"
+    )
+    percent = fixed.div(100 * (litres - previous), previous)
+    return at_most("change", source, what, percent, stated or _SIGNIFICANT_CHANGE, bool(stated))
+
+
+def _uncertainty(entries: Table, result: Table) -> Iterator[Table]:
+    stated, budget = entries.get("limits", {}), result.get("uncertainty")
+    required = stated.get("uncertainty")
+    source = "the worksheet's limit" if required else "OIML R 120 2.2.1"
+    if not budget:
+        message = "No budget was made; state the reference's uncertainty to get one."
+        yield rule("uncertainty", source, False if required else None, message, bool(required))
+        return
+    expanded, reference = (
+        fixed.div(100 * fixed.parse(budget[key]), fixed.parse(result["volume"]))
+        for key in ("expanded", "reference_expanded")
+    )
+    if required or "nominal_volume" in result:
+        share = 5 if stated.get("purpose") == "approval" else 3
+        allowed = units.parse(stated.get("max_error", _R120_ERROR), "percent") // share
+        limit, what = required or _percent(allowed), "The expanded uncertainty is"
+        yield at_most("uncertainty", source, what, expanded, limit, bool(required))
+    aim = units.parse(required, "percent") if required else expanded
+    what = "The reference should be three times better than the result. Its uncertainty is"
+    yield at_most("reference-uncertainty", "EURAMET 21 3.3", what, reference, _percent(aim // 3))
+
+
+def _percent(value: int) -> str:
+    return fixed.text(fixed.significant(value, 3)) + " %"
+
+
+def _drain_times(entries: Table, indexes: list[int]) -> Table:
+    name, source, drain = "drain-times", "ISO 8222 5.4.1", entries.get("drain")
+    if not drain:
+        return rule(
+            name, source, None, "No [drain] times are stated, and the volume depends on them."
+        )
+    stages = {"final_ms": "final_drain"} | (
+        {"first_ms": "first_drain"} if "first_min" in drain else {}
+    )
+    timed = [i for i in indexes if all(key in entries["run"][i] for key in stages.values())]
+    certified = drain | {"ends": "key" if "first_min" in drain else "single-stage"}
+    for index in timed:
+        run = entries["run"][index]
+        timings = {stage: drain_rules.milliseconds(run[key]) for stage, key in stages.items()}
+        if fault := drain_rules.judge(certified, timings):
+            message = f"Run {index + 1} has a drain outside its times ({fault}); make it void."
+            return rule(name, source, False, message, decisive=True)
+    if timed != indexes:
+        return rule(name, source, None, "Not every counted run has its drain times.", decisive=True)
+    return rule(name, source, True, "Every counted run kept the drain times.", decisive=True)

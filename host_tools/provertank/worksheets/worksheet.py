@@ -1,0 +1,73 @@
+"""From a file or a tree to a checked worksheet and its result."""
+
+import copy
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from prover.errors import InputError
+from provertank.errors import UserError
+from provertank.reading import Document, Problem, read_document, validate, values
+from provertank.worksheets import calibration, meter_proving, neck_scale
+from provertank.worksheets.kinds import MODELS
+
+KINDS = tuple(MODELS)
+
+_TEMPLATES = Path(__file__).parent / "templates"
+_CALCULATIONS = {"meter-proving": meter_proving.calculate, "neck-scale": neck_scale.calculate}
+
+
+@dataclass(frozen=True)
+class Worksheet:
+    entries: dict[str, Any]  # as checked, with quantities in the form that the core reads
+    result: dict[str, Any]  # what `prover calc --json` prints
+
+
+def open_worksheet(path: Path) -> Worksheet:
+    return _computed(read_document(path))
+
+
+def from_tree(tree: dict[str, Any], source: str = "worksheet") -> Worksheet:
+    """`source` stands in the place of a file's name in errors."""
+    return _computed(Document(Path(source), "", copy.deepcopy(tree)))
+
+
+def calculate_file(path: Path) -> dict[str, Any]:
+    return open_worksheet(path).result
+
+
+def calculate(document: dict[str, Any]) -> dict[str, Any]:
+    return from_tree(document).result
+
+
+def template(name: str) -> str:
+    """A commented worksheet with made-up readings, for a kind or a variant of one."""
+    names = sorted(path.stem for path in _TEMPLATES.glob("*.toml"))
+    try:
+        name = values.choice(name, names)
+    except Problem as problem:
+        raise UserError(f"--template: {problem}") from None
+    return (_TEMPLATES / f"{name}.toml").read_text(encoding="utf-8")
+
+
+def _computed(document: Document) -> Worksheet:
+    kind = _kind(document)
+    entries = validate(document, MODELS[kind]).model_dump(exclude_none=True)
+    try:
+        figures = _CALCULATIONS.get(kind, calibration.calculate)(entries)
+    except InputError as error:
+        raise document.error(getattr(error, "key", ()), str(error)) from None
+    heading = {key: entries[key] for key in ("kind", "method", "volume_unit")}
+    return Worksheet(entries, heading | figures)
+
+
+def _kind(document: Document) -> str:
+    """The format is checked first, because a later one may have kinds that this one lacks."""
+    if str(document.data.get("format", 1)) != "1":
+        raise document.error(("format",), "this release reads format 1; use a later release")
+    if "kind" not in document.data:
+        raise document.error(("kind",), "missing; a worksheet is one of " + ", ".join(KINDS))
+    try:
+        return values.choice(document.data["kind"], KINDS)
+    except Problem as problem:
+        raise document.error(("kind",), str(problem)) from None
