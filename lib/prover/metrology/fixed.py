@@ -9,6 +9,8 @@ DIGITS = 24  # a compressibility of 4e-7 /kPa still has 17 significant digits
 ONE: int = 10**DIGITS
 
 _HALF = ONE // 2
+_POWERS = tuple(10**n for n in range(DIGITS + 1))
+_PLAIN = "%%s%%d.%%0%dd" % DIGITS  # sign, whole part, every decimal
 _LONGEST_TEXT = 60
 _LARGEST = ONE * 10**15
 _BITS = 104  # exp and ln work in binary, where rescaling is a shift, with 24 guard bits
@@ -22,26 +24,36 @@ def parse(number: str) -> int:
         raise InputError("a number must be written as text")
     if len(number) > _LONGEST_TEXT:
         raise InputError("a number of %d characters is too long" % len(number))
-    mantissa, has_exponent, exponent = number.lower().partition("e")
-    whole, _, fraction = mantissa.partition(".")
-    if not _is_integer(whole + fraction) or fraction.strip("0123456789"):
+    try:
+        digits, exponent = _split(number)
+    except ValueError:
         raise InputError("%r is not a decimal number" % number)
-    shift = DIGITS - len(fraction)
-    if has_exponent:
-        if not _is_integer(exponent) or len(exponent) > 4:
-            raise InputError("%r is not a decimal number" % number)
-        shift += int(exponent)
-    digits = int(whole + fraction)
-    value: int = digits * 10**shift if shift >= 0 else nearest(digits, 10**-shift)
+    shift = DIGITS + exponent
+    value = digits * _power(shift) if shift >= 0 else nearest(digits, _power(-shift))
     if abs(value) >= _LARGEST:
         raise InputError("%s is too large a number" % number)
     return value
 
 
-def _is_integer(digits: str) -> bool:
-    if digits[:1] in "+-":
-        digits = digits[1:]
-    return digits != "" and not digits.strip("0123456789")
+def _split(number: str) -> "tuple[int, int]":
+    """Digits and their power of ten. It makes few strings, which are slow on MicroPython."""
+    # int() alone would take spaces, underscores, other scripts' digits and a sign after the point.
+    if number.strip("0123456789+-.eE") or ".-" in number or ".+" in number:
+        raise ValueError
+    exponent = 0
+    if "e" in number or "E" in number:
+        number, power = number.lower().split("e")
+        exponent = int(power)
+        if abs(exponent) > 999:
+            raise ValueError
+    if "." in number:
+        exponent -= len(number) - number.index(".") - 1
+    return int(number.replace(".", "", 1)), exponent
+
+
+def _power(n: int) -> int:
+    power: int = _POWERS[n] if n <= DIGITS else 10**n
+    return power
 
 
 def constants(numbers: str) -> "tuple[int, ...]":
@@ -53,11 +65,11 @@ def text(x: int, places: "int | None" = None) -> str:
     """Write a plain decimal: to `places`, or with every digit but trailing zeros."""
     if places is not None:
         x = rounded(x, places)
-    digits = str(abs(x))
-    digits = "0" * (DIGITS + 1 - len(digits)) + digits
-    fraction = digits[-DIGITS:]
-    fraction = fraction.rstrip("0") if places is None else fraction[: max(places, 0)]
-    return ("-" if x < 0 else "") + digits[:-DIGITS] + ("." + fraction if fraction else "")
+    whole, fraction = divmod(abs(x), ONE)
+    digits = _PLAIN % ("-" if x < 0 else "", whole, fraction)
+    if places is None:
+        return digits.rstrip("0").rstrip(".")
+    return digits[: len(digits) - DIGITS + (places if places > 0 else -1)]
 
 
 def nearest(numerator: int, denominator: int) -> int:
@@ -69,7 +81,7 @@ def nearest(numerator: int, denominator: int) -> int:
 
 def rounded(x: int, places: int) -> int:
     """Round to decimal places, ties to even."""
-    step: int = 10 ** max(DIGITS - places, 0)
+    step = _power(max(DIGITS - places, 0))
     return nearest(x, step) * step
 
 
@@ -97,8 +109,8 @@ def mean(values: "list[int] | tuple[int, ...]") -> int:
 
 def polynomial(coefficients: "tuple[int, ...]", x: int) -> int:
     """c0 + c1 x + c2 x^2 + ..."""
-    total = 0
-    for coefficient in reversed(coefficients):
+    total = coefficients[-1]
+    for coefficient in reversed(coefficients[:-1]):
         total = (total * x + _HALF) // ONE + coefficient
     return total
 

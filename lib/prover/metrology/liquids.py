@@ -14,6 +14,7 @@ KINDS = (
 )
 # fmt: on
 TEMPERATURES = constants("-50 150")
+PRESSURES = constants("0 10342.1355")  # to 1500 psi
 DENSITIES = constants("300 2500")  # of anything that a tank could hold
 
 # A key that would have no effect is refused rather than ignored.
@@ -25,7 +26,6 @@ _KINDS_BY_KEY = {
     "salinity": ("water",),
     "relative_density": ("water",),
 }
-_PRESSURES = constants("0 10342.1355")  # 1500 psi
 _EXPANSIONS, _COMPRESSIBILITIES = constants("0 0.003"), constants("0 1e-5")
 
 
@@ -54,7 +54,7 @@ def load(table: "dict[str, Any]") -> "Liquid":
 
 def cpl(compressibility: int, pressure: int) -> int:
     """1/(1 - beta P): ISO 8222 (A.10), ISO 4267-2 (7). The only definition of Cpl."""
-    within("pressure", max(pressure, 0), _PRESSURES, "kPa")
+    within("pressure", max(pressure, 0), PRESSURES, "kPa")
     return div(ONE, ONE - mul(compressibility, pressure))
 
 
@@ -69,6 +69,9 @@ class Liquid:
         within("base_temperature", self.base_temperature, TEMPERATURES, "degC")
         self._vapour_pressure = max(read(table, "vapour_pressure", "pressure", 0), 0)
 
+    def check_temperature(self, t: int) -> None:
+        within("temperature", t, TEMPERATURES, "degC")
+
     def ctl(self, t: int) -> int:
         raise NotImplementedError
 
@@ -78,14 +81,16 @@ class Liquid:
 
     def cpl(self, t: int, pressure: "int | None") -> int:
         """`pressure` is gauge; None is the liquid's own vapour pressure."""
-        excess = self._excess(pressure)
+        return self._cpl(t, self._excess(pressure))
+
+    def _cpl(self, t: int, excess: int) -> int:
         return cpl(self.compressibility(t), excess) if excess else ONE
 
     def _excess(self, pressure: "int | None") -> int:
         """P - Pe of ISO 4267-2 (7). A vacuum counts as no pressure, as in API MPMS 11.1."""
         if pressure is None:
             return 0
-        bounds = self._vapour_pressure, _PRESSURES[1]
+        bounds = self._vapour_pressure, PRESSURES[1]
         return within("pressure", max(pressure, 0), bounds, "kPa") - self._vapour_pressure
 
     def _sample(self, table: "dict[str, Any]") -> "tuple[str, int, int, int] | None":
@@ -110,8 +115,7 @@ class Liquid:
         sample = self._sample(table)
         if sample:
             _, density, t, excess = sample
-            factor = mul(self.ctl(t), self.cpl(t, excess + self._vapour_pressure))
-            self.base_density = div(density, factor)
+            self.base_density = div(density, mul(self.ctl(t), self._cpl(t, excess)))
 
 
 class _Linear(Liquid):
@@ -126,7 +130,7 @@ class _Linear(Liquid):
         self._adopt_density(table)
 
     def ctl(self, t: int) -> int:
-        within("temperature", t, TEMPERATURES, "degC")
+        self.check_temperature(t)
         return ONE - mul(self._alpha, t - self.base_temperature)
 
     def compressibility(self, t: int) -> int:

@@ -5,7 +5,7 @@ The standard works in degF and psi. Arguments here are in degC and kPa; `alpha` 
 
 from prover.errors import InputError
 from prover.metrology.fixed import ONE, constants, div, exp, mul, polynomial, text
-from prover.metrology.liquids import DENSITIES, TEMPERATURES, Liquid, cpl
+from prover.metrology.liquids import DENSITIES, Liquid
 from prover.metrology.units import parse, read, within
 
 TYPE_CHECKING = False
@@ -42,12 +42,6 @@ def _fahrenheit(t: int) -> int:
     return t * 9 // 5 + 32 * ONE
 
 
-def _ipts68(t: int) -> int:
-    """t*: degF on the 1968 scale, on which the oils were measured."""
-    within("temperature", t, TEMPERATURES, "degC")
-    return _fahrenheit(t - polynomial(_ITS90_SHIFT, t // 630))
-
-
 def _shift_generalized(rho60: int, row: "tuple[int, ...]") -> "tuple[int, int]":
     """rho* and alpha: the density and the expansion at 60 degF on the 1968 scale."""
     _, k0, k1, k2, _ = row
@@ -64,20 +58,6 @@ def _shift_special(rho60: int, alpha: int) -> "tuple[int, int]":
     return mul(rho60, exp(mul(alpha_delta // 2, ONE + alpha_delta * 4 // 10))), alpha
 
 
-def _ctl60(alpha: int, t68: int) -> int:
-    dt = t68 - _BASE_68
-    return exp(-mul(mul(alpha, dt), ONE + mul(alpha, dt + _DELTA) * 8 // 10))
-
-
-def _fp(rho: int, t68: int) -> int:
-    """The compressibility in 1e-5 per psi."""
-    return exp(polynomial(_FP, t68) + div(polynomial(_FP_DENSITY, t68), mul(rho, rho)))
-
-
-def _per_kpa(fp: int) -> int:
-    return div(fp, 100_000 * _PSI)
-
-
 class Oil(Liquid):
     """Crude, refined, lube, or special: any liquid whose expansion at 60 degF was measured."""
 
@@ -92,67 +72,82 @@ class Oil(Liquid):
         sample = self._sample(table)
         if not sample and not self.expansion:
             raise InputError("base_density or observed_density is missing")
-        self._rho60 = self._density_at_60f(*sample) if sample else 0
-        self._rho, self._alpha = self._shift(self._rho60, self._row(self._rho60))
+        self._converted = 0, 32 * ONE  # the last temperature, and its t*
+        if sample:
+            self._find_density(*sample)
+        else:
+            self._assume(0, _SPECIAL_ROW)
         self._base_ctl60 = ONE
         if self.base_temperature != _SIXTY_F:
-            self._base_ctl60 = _ctl60(self._alpha, _ipts68(self.base_temperature))
+            self._base_ctl60 = self._ctl60(self.base_temperature)
         if sample:
             stated = sample[0] == "base_density"
             self.base_density = sample[1] if stated else mul(self._rho60, self._base_ctl60)
 
     def ctl(self, t: int) -> int:
-        return div(_ctl60(self._alpha, _ipts68(t)), self._base_ctl60)
+        return div(self._ctl60(t), self._base_ctl60)
 
     def compressibility(self, t: int) -> int:
         if not self._rho60:
             raise InputError("a special liquid under pressure needs its base_density")
         within("density at 60 degF", self._rho60, _DENSITIES, "kg/m3")
-        return _per_kpa(_fp(self._rho, _ipts68(t)))
+        t68 = self._ipts68(t)
+        by_density = div(polynomial(_FP_DENSITY, t68), mul(self._rho, self._rho))
+        fp = exp(polynomial(_FP, t68) + by_density)  # in 1e-5 per psi
+        return div(fp, 100_000 * _PSI)
 
-    def _row(self, rho60: int) -> "tuple[int, ...]":
-        return [row for row in self._rows if row[0] <= rho60][-1]
+    def _ctl60(self, t: int) -> int:
+        alpha, dt = self._alpha, self._ipts68(t) - _BASE_68
+        return exp(-mul(mul(alpha, dt), ONE + mul(alpha, dt + _DELTA) * 8 // 10))
 
-    def _shift(self, rho60: int, row: "tuple[int, ...]") -> "tuple[int, int]":
+    def _ipts68(self, t: int) -> int:
+        """t*: degF on the 1968 scale, on which the oils were measured."""
+        if t != self._converted[0]:
+            self.check_temperature(t)
+            self._converted = t, _fahrenheit(t - polynomial(_ITS90_SHIFT, t // 630))
+        return self._converted[1]
+
+    def _assume(self, rho60: int, row: "tuple[int, ...] | None" = None) -> None:
+        """Take on a density at 60 degF, in its own row unless another is given."""
+        self._rho60 = rho60
+        self._row = row or [row for row in self._rows if row[0] <= rho60][-1]
         if self.expansion:
-            return _shift_special(rho60, self.expansion * 5 // 9)
-        return _shift_generalized(rho60, row)
+            self._rho, self._alpha = _shift_special(rho60, self.expansion * 5 // 9)
+        else:
+            self._rho, self._alpha = _shift_generalized(rho60, self._row)
 
-    def _trial(self, rho60: int, row: "tuple[int, ...]", t68: int, p: int) -> "tuple[int, ...]":
-        """Ctl x Cpl, alpha and Cpl x Fp, if the density at 60 degF were `rho60`."""
-        rho, alpha = self._shift(rho60, row)
-        if not p:
-            return _ctl60(alpha, t68), alpha, 0
-        fp = _fp(rho, t68)
-        pressure_factor = cpl(_per_kpa(fp), p)
-        return mul(_ctl60(alpha, t68), pressure_factor), alpha, mul(pressure_factor, fp)
-
-    def _density_at_60f(self, key: str, observed: int, t: int, p: int) -> int:
+    def _find_density(self, key: str, observed: int, t: int, p: int) -> None:
         """The Newton iteration of 11.1.6.2, stopped where the standard stops it."""
         if key == "base_density" and t == _SIXTY_F:
-            return within(key, observed, self._range, "kg/m3")
+            self._assume(within(key, observed, self._range, "kg/m3"))
+            return
         low, high = _DENSITIES if p and self.expansion else self._range
-        t68, degrees_f, psi = _ipts68(t), _fahrenheit(t), div(p, _PSI)
-        rho60 = observed
+        degrees_f, rho60 = _fahrenheit(t), observed
         for _ in range(_ITERATIONS):
             rho60 = min(max(rho60, low), high)
-            row = self._row(rho60)
-            ctpl, alpha, cpl_fp = self._trial(rho60, row, t68, p)
+            self._assume(rho60)
+            pressure_factor = self._cpl(t, p)
+            ctpl = mul(self._ctl60(t), pressure_factor)
             if abs(observed - mul(rho60, ctpl)) < _TOLERANCE:
-                return rho60
-            alpha_dt = mul(alpha, degrees_f - 60 * ONE)
-            dt = mul(mul(row[4], alpha_dt), ONE + alpha_dt * 16 // 10)
-            dp = -2 * div(mul(mul(cpl_fp, psi), polynomial(_DP, degrees_f)), mul(rho60, rho60))
-            rho60 += div(div(observed, ctpl) - rho60, ONE + dt + dp)
+                return
+            alpha_dt = mul(self._alpha, degrees_f - 60 * ONE)
+            slope = ONE + mul(mul(self._row[4], alpha_dt), ONE + alpha_dt * 16 // 10)
+            if p:
+                cpl_p_fp = 100_000 * (pressure_factor - ONE)  # Cpl x P x Fp, by Cpl's definition
+                slope -= 2 * div(mul(cpl_p_fp, polynomial(_DP, degrees_f)), mul(rho60, rho60))
+            rho60 += div(div(observed, ctpl) - rho60, slope)
+        within(key, observed, (self._density(low, t, p), self._density(high, t, p)), "kg/m3")
+        self._find_sliver(key, observed, t, p)
 
-        def density(rho60: int, row: "tuple[int, ...]") -> int:
-            return mul(rho60, self._trial(rho60, row, t68, p)[0])
-
-        reach = density(low, self._rows[0]), density(high, self._rows[-1])
-        within(key, observed, reach, "kg/m3")
-        # Two rows do not quite meet. No density gives a value in the sliver between them.
+    def _find_sliver(self, key: str, observed: int, t: int, p: int) -> None:
+        """Two rows do not quite meet; for a density in the gap their boundary is the answer."""
         for below, above in zip(self._rows, self._rows[1:]):
-            edges = density(above[0], below), density(above[0], above)
+            edges = self._density(above[0], t, p, below), self._density(above[0], t, p)
             if min(edges) - _TOLERANCE <= observed <= max(edges) + _TOLERANCE:
-                return above[0]
+                self._assume(above[0])
+                return
         raise InputError("%s %s kg/m3 gives no density at 60 degF" % (key, text(observed, 4)))
+
+    def _density(self, rho60: int, t: int, p: int, row: "tuple[int, ...] | None" = None) -> int:
+        self._assume(rho60, row)
+        return mul(mul(rho60, self._ctl60(t)), self._cpl(t, p))

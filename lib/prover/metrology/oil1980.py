@@ -2,7 +2,7 @@
 
 from prover.errors import InputError
 from prover.metrology.fixed import ONE, constants, div, exp, mul, polynomial
-from prover.metrology.liquids import TEMPERATURES, Liquid, cpl
+from prover.metrology.liquids import Liquid, cpl
 from prover.metrology.units import within
 
 TYPE_CHECKING = False
@@ -59,7 +59,7 @@ class Oil1980(Liquid):
         return compressibility(self._rho15, t)
 
     def _ctl15(self, rho15: int, t: int) -> int:
-        within("temperature", t, TEMPERATURES, "degC")
+        self.check_temperature(t)
         _, k0, k1, k2 = [row for row in self._rows if row[0] <= rho15][-1]
         alpha_dt = mul(div(div(k0, rho15) + k1, rho15) + k2, t - 15 * ONE)
         return exp(-mul(alpha_dt, ONE + alpha_dt * 8 // 10))

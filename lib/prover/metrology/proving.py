@@ -19,7 +19,7 @@ _ISO_4267_DIGITS = 5
 # Beyond these a reading or its unit is wrong, whatever the state of the meter.
 _VOLUMES = constants("0.01 1e6")
 _SCALE_FACTORS = constants("0.5 2")
-_VACUUM = fixed.parse("-101.325")
+_PRESSURES = fixed.parse("-101.325"), liquids.PRESSURES[1]
 
 
 def check_setup(setup: "dict[str, Any]") -> None:
@@ -107,11 +107,12 @@ class _Proving:
         tank = units.convert(tank_litres, "volume", self._unit)
         meter = units.convert(self._meter_litres(readings, tank_litres), "volume", self._unit)
 
-        t_tank = fixed.mean(_tank_temperatures(readings))
+        t_tank = self._tank_temperature(readings)
+        t_meter, pressure = self._meter_temperature(readings, t_tank), _pressure(readings)
         if self._method == "oiml-r120":
-            terms = self._oiml_r120(tank, meter, t_tank, readings)
+            terms = self._oiml_r120(tank, meter, t_tank, t_meter)
         else:
-            terms = self._factors(t_tank, readings)
+            terms = self._factors(t_tank, t_meter, pressure)
             (_iso_8222 if self._method == "iso-8222" else _iso_4267)(tank, meter, terms)
         _add_rates(terms, meter, readings)
         terms.update(tank_volume=tank, meter_volume=meter, tank_temperature=t_tank)
@@ -140,38 +141,40 @@ class _Proving:
             raise InputError("pulses need meter.k_factor, or meter_start and meter_end")
         return within(name, litres, (tank_litres // 2, tank_litres * 2), "L")
 
+    def _tank_temperature(self, readings: "dict[str, Any]") -> int:
+        key = "tank_temperatures"
+        if not isinstance(readings.get(key), (list, tuple)) or not readings[key]:
+            raise InputError(key + " must list one temperature or more")
+        values = [_under(key + ": ", units.parse, t, "temperature") for t in readings[key]]
+        for t in values:  # each one, so that the mean cannot hide an impossible reading
+            _under(key + ": ", self._liquid.check_temperature, t)
+        return fixed.mean(values)
+
     def _meter_temperature(self, readings: "dict[str, Any]", t_tank: int) -> int:
         """A compensating meter needs no thermometer: the tank's serves for its Cpl."""
         fallback = t_tank if self._compensated else None
         t_meter = read(readings, "meter_temperature", "temperature", fallback)
-        return within("meter_temperature", t_meter, liquids.TEMPERATURES, "degC")
+        _under("meter_temperature: ", self._liquid.check_temperature, t_meter)
+        return t_meter
 
-    def _factors(self, t_tank: int, readings: "dict[str, Any]") -> "dict[str, int]":
+    def _factors(self, t_tank: int, t_meter: int, pressure: "int | None") -> "dict[str, int]":
         liquid = self._liquid
-        t_meter = self._meter_temperature(readings, t_tank)
-        factors = {
+        return {
             "cts": materials.cts(t_tank, self._reference, self._expansion),
-            "ctl_tank": _under("tank_temperatures: ", liquid.ctl, t_tank),
-            "ctl_meter": ONE,
-            "cpl_meter": _under("meter_pressure: ", liquid.cpl, t_meter, _pressure(readings)),
+            "ctl_tank": liquid.ctl(t_tank),
+            "ctl_meter": ONE if self._compensated else liquid.ctl(t_meter),
+            "cpl_meter": _under("meter_pressure: ", liquid.cpl, t_meter, pressure),
         }
-        if not self._compensated:
-            factors["ctl_meter"] = _under("meter_temperature: ", liquid.ctl, t_meter)
-        return factors
 
-    def _oiml_r120(
-        self, tank: int, meter: int, t_tank: int, readings: "dict[str, Any]"
-    ) -> "dict[str, int]":
+    def _oiml_r120(self, tank: int, meter: int, t_tank: int, t_meter: int) -> "dict[str, int]":
         """OIML R 120 4.7, which has no pressure term."""
         liquid = self._liquid
-        t_meter = self._meter_temperature(readings, t_tank)
         if self._compensated:
             t_meter = liquid.base_temperature
         if liquid.expansion is not None:
             growth = mul(liquid.expansion, t_tank - t_meter)
         else:  # alpha is the liquid's mean coefficient between the two temperatures
-            ctl_tank = _under("tank_temperatures: ", liquid.ctl, t_tank)
-            growth = div(_under("meter_temperature: ", liquid.ctl, t_meter), ctl_tank) - ONE
+            growth = div(liquid.ctl(t_meter), liquid.ctl(t_tank)) - ONE
         terms = {
             "e_uncorrected": div(100 * (meter - tank), tank),
             "e_alpha": 100 * growth,
@@ -182,21 +185,10 @@ class _Proving:
         return terms
 
 
-def _tank_temperatures(readings: "dict[str, Any]") -> "list[int]":
-    key = "tank_temperatures"
-    if not isinstance(readings.get(key), (list, tuple)) or not readings[key]:
-        raise InputError(key + " must list one temperature or more")
-    values = [_under(key + ": ", units.parse, t, "temperature") for t in readings[key]]
-    return [within(key, t, liquids.TEMPERATURES, "degC") for t in values]
-
-
 def _pressure(readings: "dict[str, Any]") -> "int | None":
     if "meter_pressure" not in readings:
         return None
-    pressure = read(readings, "meter_pressure", "pressure")
-    if pressure < _VACUUM:
-        raise InputError("meter_pressure %s is below a vacuum" % readings["meter_pressure"])
-    return pressure
+    return within("meter_pressure", read(readings, "meter_pressure", "pressure"), _PRESSURES, "kPa")
 
 
 def _iso_8222(tank: int, meter: int, terms: "dict[str, int]") -> None:

@@ -158,6 +158,9 @@ class Water(Liquid):
             return mul(saline_density(15 * ONE, self.salinity), ctl15)
         return saline_density(t, self.salinity)
 
+    def check_temperature(self, t: int) -> None:
+        self._density(t)
+
     def ctl(self, t: int) -> int:
         return div(self._density(t), self._base)
 

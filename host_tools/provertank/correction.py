@@ -1,0 +1,89 @@
+"""One liquid at one temperature and pressure: the work behind `prover correct`."""
+
+import re
+from typing import Any
+
+from prover.errors import InputError
+from prover.metrology import fixed, liquids, proving, units, water
+from provertank import terminal
+from provertank.errors import UserError
+from provertank.reading import numbers, quantity
+
+_QUANTITIES = {
+    "temperature": "temperature",
+    "base_temperature": "temperature",
+    "pressure": "pressure",
+    "vapour_pressure": "pressure",
+    "base_density": "density",
+    "observed_density": "density",
+    "cubical_expansion": "expansion",
+    "compressibility": "compressibility",
+    "salinity": "salinity",
+}
+# Each figure's label, decimal places and unit.
+_LINES = {
+    "ctl": ("Ctl", 6, ""),
+    "cpl": ("Cpl", 6, ""),
+    "ctpl": ("Ctl x Cpl", 6, ""),
+    "base_density": ("Base density", 4, "kg/m3"),
+    "density": ("Density as it is", 4, "kg/m3"),
+    "salinity": ("Salinity", 2, "g/kg"),
+    "viscosity": ("Viscosity", 4, "mPa.s"),
+}
+_KEY_IN_MESSAGE = re.compile(r"\b[a-z]+_[a-z]+\b|^(kind|formula|compressibility|salinity)\b")
+
+
+def correct(typed: dict[str, Any]) -> dict[str, str | None]:
+    """The figures, from the options as typed under the keys of a worksheet's [liquid]."""
+    table = {key: _canonical(key, value) for key, value in typed.items()}
+    try:
+        figures = _figures(table)
+    except InputError as error:
+        raise UserError(_KEY_IN_MESSAGE.sub(lambda key: _flag(key[0]), f"{error}.")) from None
+    if table["kind"] == "linear" and "pressure" in table and "compressibility" not in table:
+        terminal.say("The pressure has no effect on a linear liquid without --compressibility.")
+    return {
+        name: None if value is None else proving.figure("iso-8222", name, value)
+        for name, value in figures.items()
+    }
+
+
+def summary(figures: dict[str, str | None]) -> str:
+    return "\n".join(
+        f"{label:<18}{fixed.text(fixed.parse(value), places)} {unit}".rstrip()
+        for name, (label, places, unit) in _LINES.items()
+        if (value := figures.get(name))
+    )
+
+
+def _flag(key: str) -> str:
+    return "--liquid" if key == "kind" else "--" + key.replace("_", "-")
+
+
+def _canonical(key: str, value: Any) -> Any:
+    try:
+        if key in _QUANTITIES:
+            return quantity(value, _QUANTITIES[key])
+        if key == "relative_density":
+            return "".join(numbers.split(value, reaches_thousands=False))
+    except InputError as error:
+        raise UserError(f"{_flag(key)}: {error}.") from None
+    return value.strip().lower() if isinstance(value, str) else value
+
+
+def _figures(table: dict[str, Any]) -> dict[str, int | None]:
+    t = units.read(table, "temperature", "temperature")
+    pressure = units.read(table, "pressure", "pressure") if "pressure" in table else None
+    observed = {
+        f"observed_{key}": table[key] for key in ("temperature", "pressure") if key in table
+    }
+    liquid = liquids.load(table | observed if "observed_density" in table else table)
+    ctl, cpl = liquid.ctl(t), liquid.cpl(t, pressure)
+    ctpl, base = fixed.mul(ctl, cpl), liquid.base_density
+    figures = {"ctl": ctl, "cpl": cpl, "ctpl": ctpl, "base_density": base}
+    figures["density"] = base and fixed.mul(base, ctpl)
+    if isinstance(liquid, water.Water):
+        figures["viscosity"] = water.viscosity(t, liquid.salinity)
+        if liquid.salinity:
+            figures["salinity"] = liquid.salinity
+    return figures

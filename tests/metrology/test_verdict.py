@@ -1,0 +1,201 @@
+import pytest
+
+from prover.errors import InputError
+from prover.metrology.verdict import judge
+
+SETUP = {"method": "iso-8222", "tank": {"volume": "1000.12 L"}, "liquid": {"kind": "refined"}}
+LIMITS = {"max_error": "0.3 %", "repeatability": "0.05 %", "runs": 3, "max_runs": 5}
+
+
+def runs(errors, **keys):
+    """Runs with these errors in %, and factors to match."""
+    return [
+        {
+            "status": "counted",
+            "result": {"error_percent": error, "meter_factor": f"{1 - float(error) / 100:.8f}"},
+            **keys,
+        }
+        for error in errors.split()
+    ]
+
+
+def judged(all_runs, limits=LIMITS, **setup):
+    return judge(SETUP | {"limits": limits} | setup, all_runs)
+
+
+def warnings(all_runs, **setup):
+    return [warning["name"] for warning in judged(all_runs, **setup)["warnings"]]
+
+
+@pytest.mark.parametrize(
+    "errors, verdict, used",
+    [
+        ("0.10 0.15 0.11", "pass", [0, 1, 2]),  # a range equal to the limit
+        ("0.10 0.150001 0.11", "incomplete", [0, 1, 2]),
+        ("0.10 0.11", "incomplete", [0, 1]),
+        ("0.25 0.10 0.11 0.12", "pass", [1, 2, 3]),
+        ("0.10 0.11 0.12 0.13", "pass", [0, 1, 2, 3]),
+        ("0.10 0.11 0.12 0.25", "pass", [0, 1, 2]),
+        ("0.10 0.11 0.25 0.12", "incomplete", [0, 1, 2, 3]),  # three agree, but not in a row
+        ("0.10 0.11 0.25 0.12 0.11", "fail", [0, 1, 2, 3, 4]),
+        ("-0.3 -0.3 -0.3", "pass", [0, 1, 2]),
+        ("-0.300001 -0.28 -0.28", "fail", [0, 1, 2]),  # although the mean is within the limit
+        ("0.4 0.10 0.11 0.12", "fail", [1, 2, 3]),  # a bad run cannot be outlived
+        ("0.4", "fail", [0]),
+    ],
+)
+def test_one_flow_rate(errors, verdict, used):
+    result = judged(runs(errors))
+    assert (result["verdict"], result["groups"][0]["runs"]) == (verdict, used)
+
+
+def test_the_figures_are_the_means_of_the_runs_used():
+    others = [{"status": "void"}, *runs("2", status="wet-down")]
+    result = judged(others + runs("0.25 0.10 0.11") + others[:1] + runs("0.15"))
+    assert result["groups"] == [
+        {
+            "stage": "as-found",
+            "adjustments": 0,
+            "flow_rate": None,
+            "runs": [3, 4, 6],
+            "meter_factor": "0.9988",
+            "error_percent": "0.12",
+            "range_percent": "0.05",
+            "repeatable": True,
+            "within_limit": True,
+            "verdict": "pass",
+        }
+    ]
+    assert (result["meter_factor"], result["error_percent"]) == ("0.9988", "0.12")
+    assert (result["max_error_percent"], result["warnings"]) == ("0.3", [])
+
+
+def test_as_found_and_as_left_never_mix():
+    before = runs("0.6 0.6 0.6") + runs("0.2 0.2", adjustments=1)
+    result = judged(before + runs("0.2 0.2 0.2", adjustments=2))
+    assert [(group["stage"], group["verdict"]) for group in result["groups"]] == [
+        ("as-found", "fail"),
+        ("as-left", "incomplete"),
+        ("as-left", "pass"),
+    ]
+    assert (result["verdict"], result["error_percent"]) == ("pass", "0.2")
+
+
+def test_each_flow_rate_is_judged_alone_however_it_is_written():
+    fast = runs("0.1 0.1", flow_rate="600 L/min") + runs("0.1", flow_rate="36 m3/h")
+    for slow, verdict in [("-0.2 -0.2 -0.2", "pass"), ("0", "incomplete"), ("0.4", "fail")]:
+        result = judged(fast[:1] + runs(slow, flow_rate="100 L/min") + fast[1:])
+        assert [group["verdict"] for group in result["groups"]] == ["pass", verdict]
+        assert result["verdict"] == verdict
+
+
+@pytest.mark.parametrize("slow, verdict", [("0.6 0.6 0.6", "incomplete"), ("0 0 0", "pass")])
+def test_a_flow_rate_that_failed_must_be_proved_again(slow, verdict):
+    all_runs = runs(slow, flow_rate="1 L/s") + runs("0 0 0", flow_rate="9 L/s", adjustments=1)
+    assert judged(all_runs)["verdict"] == verdict
+    assert warnings(all_runs) == ["not-proved-again"]
+
+
+def test_runs_before_an_adjustment_do_not_pass_the_adjusted_meter():
+    assert judged([*runs("0 0 0"), {"status": "void", "adjustments": 1}])["verdict"] == "incomplete"
+
+
+def test_with_no_counted_run_there_is_no_figure():
+    result = judged(runs("0.1", status="wet-down"))
+    assert (result["verdict"], result["meter_factor"], result["groups"]) == ("incomplete", None, [])
+
+
+def test_with_no_limit_there_is_no_verdict():
+    result = judged(runs("1 3"), limits={})
+    assert (result["verdict"], result["error_percent"], result["limit_source"]) == (None, "2", None)
+
+
+def test_with_no_number_of_runs_all_must_agree():
+    limits = {"max_error": "0.3 %", "repeatability": "0.05 %"}
+    assert judged(runs("0.1 0.1"), limits)["verdict"] == "pass"
+    assert judged(runs("0.2 0.1 0.1 0.1"), limits)["verdict"] == "fail"
+
+
+def test_iso_4267_rounds_its_means():
+    result = judged(runs("0.10 0.11"), method="iso-4267-2")
+    assert (result["meter_factor"], result["error_percent"]) == ("0.9990", "0.10")
+
+
+@pytest.mark.parametrize(
+    "preset, limit, allowed_range, source",
+    [
+        ("class-0.3-a", "0.3", 0.12, "class 0.3, line A"),
+        ("class-0.3-b", "0.2", 0.12, "class 0.3, line B"),
+        ("class-0.5-a", "0.5", 0.2, "2014/32/EU"),
+        ("class-0.5-b", "0.3", 0.2, "OIML R 117"),
+        ("class-1.0-a", "1", 0.4, "class 1.0"),
+        ("class-1.0-b", "0.6", 0.4, "class 1.0"),
+        ("class-1.5-a", "1.5", 0.6, "class 1.5"),
+        ("class-1.5-b", "1", 0.6, "class 1.5"),
+        ("class-2.5-a", "2.5", 1, "class 2.5"),
+        ("class-2.5-b", "1.5", 1, "class 2.5"),
+        ("hb44-wholesale-acceptance", "0.2", 0.12, "Handbook 44, wholesale meters, acceptance"),
+        ("hb44-wholesale-maintenance", "0.3", 0.12, "maintenance"),
+        ("hb44-wholesale-special", "0.5", 0.12, "special"),
+        ("hb44-vehicle-acceptance", "0.15", 0.12, "vehicle-tank meters"),
+        ("hb44-vehicle-maintenance", "0.3", 0.12, "maintenance"),
+        ("hb44-vehicle-special", "0.45", 0.12, "special"),
+    ],
+)
+def test_presets(preset, limit, allowed_range, source):
+    result = judged(runs(f"0 {allowed_range}"), {"preset": preset})
+    assert (result["max_error_percent"], result["verdict"]) == (limit, "pass")
+    assert source in result["limit_source"]
+    assert judged(runs(f"-0.001 {allowed_range}"), {"preset": preset})["verdict"] == "fail"
+
+
+def test_the_user_s_repeatability_and_source_win():
+    limits = {"preset": "class-0.5-a", "repeatability": "0.05 %", "source": "Contract 7"}
+    result = judged(runs("0 0.1"), limits)
+    assert (result["verdict"], result["limit_source"]) == ("fail", "Contract 7")
+
+
+@pytest.mark.parametrize("minimum, limit", [("5 L", "0.3"), ("10 L", "0.5"), ("20 L", "1")])
+def test_a_class_limit_is_never_under_twice_line_a_of_the_minimum_quantity(minimum, limit):
+    setup = {"tank": {"volume": "20 L"}, "meter": {"minimum_quantity": minimum}}
+    assert judged([], {"preset": "class-0.5-b"}, **setup)["max_error_percent"] == limit
+
+
+def test_class_limits_hold_from_two_litres():
+    assert judged([], {"preset": "class-0.5-a"}, tank={"volume": "2 L"})["max_error_percent"]
+    with pytest.raises(InputError, match="from 2 L up"):
+        judged([], {"preset": "class-0.5-a"}, tank={"volume": "1 L"})
+
+
+@pytest.mark.parametrize(
+    "name, wanted, readings, setup",
+    [
+        ("short-run", True, {"flow_time": "59.9 s"}, {}),
+        ("short-run", False, {"flow_time": "1 min"}, {}),
+        ("small-volume", True, {}, {"meter": {"minimum_quantity": "2000 L"}}),
+        ("small-volume", True, {}, {"meter": {"minimum_quantity": "334 L"}}),
+        ("small-volume", False, {}, {"meter": {"minimum_quantity": "333 L"}}),
+        ("viscous", True, {}, {"liquid": {"kind": "lube", "viscosity": "5.1 mPa.s"}}),
+        ("viscous", False, {}, {"liquid": {"kind": "lube", "viscosity": "5 mPa.s"}}),
+        ("pressure-ignored", True, {"meter_pressure": "3 bar"}, {"method": "oiml-r120"}),
+        ("pressure-ignored", True, {"meter_pressure": "3 bar"}, {"liquid": {"kind": "linear"}}),
+        ("pressure-ignored", False, {"meter_pressure": "3 bar"}, {}),
+        ("pressure-ignored", False, {}, {"method": "oiml-r120"}),
+        ("tank-uncertainty", True, {}, {"certificate": {"uncertainty": "1.01 L"}}),
+        ("tank-uncertainty", False, {}, {"certificate": {"uncertainty": "1 L"}}),
+    ],
+)
+def test_warnings(name, wanted, readings, setup):
+    assert warnings(runs("0 0 0", readings=readings), **setup) == [name] * wanted
+
+
+def test_two_runs_are_too_few():
+    assert warnings(runs("0 0")) == ["few-runs", "not-repeatable"]
+
+
+@pytest.mark.parametrize("litres, wells", [(500.3, 1), (510, 2), (2000.5, 2), (2100, 3)])
+def test_thermowells_by_the_size_of_the_tank(litres, wells):
+    for count in (1, 2, 3):
+        all_runs = runs("0 0 0", readings={"tank_temperatures": ["20 degC"] * count})
+        found = warnings(all_runs, tank={"volume": f"{litres} L"})
+        assert found == ["few-thermowells"] * (count < wells)
