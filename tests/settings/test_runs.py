@@ -88,6 +88,20 @@ def test_every_layout_gives_the_same_runs(runs, content):
     assert runs(content) == EXPECTED
 
 
+def test_a_note_or_a_number_is_no_reason_to_drop_a_run(runs):
+    first, second = CLEAN.splitlines()[1:]
+    assert runs(f"Notes,No,{HEADER}Total foam,1,{first}\n,# 2,{second}\n# the end") == EXPECTED
+
+
+def test_the_spreadsheet_can_be_named_below_a_table(tmp_path):
+    class Weighed(Worksheet):
+        empty: Weighing
+
+    (tmp_path / "runs.csv").write_text(CLEAN, encoding="utf-8")
+    (tmp_path / "sheet.toml").write_text('[empty]\nvessel_reading = "1 kg"\nruns = "runs.csv"')
+    assert len(load(tmp_path / "sheet.toml", Weighed).run) == 2
+
+
 def test_nested_tables_and_empty_cells(runs):
     found = runs(
         "Scale reading (mL);Tank temperature 1 (°F);Tank temperature 2 (°F);Fill 1 measure;"
@@ -124,13 +138,16 @@ def test_nested_tables_and_empty_cells(runs):
         (CLEAN.replace("1.4", "1,4"), "line 2, column E: .* is under no heading"),
         (CLEAN.replace("22.60,", ""), "line 3: this row has fewer cells"),
         ("Run," + HEADER + "wet-down,1,2,3,4\n", "line 2, column A: .*not a run's number"),
+        (HEADER[:-1] + ",Notes\n1.4,22.4,22.3,185220,3,\n", "column E: .* under no heading"),
+        (CLEAN.replace("-0.3", "(0.3)"), "with a minus in front"),
+        ("Tank temperature [K]," * 201 + "\n1\n", "or 200 columns"),
         (HEADER, "no run under these headings"),
         ("1,2,3\n4,5,6\n", "no row of headings; head columns with scale_reading"),
         ("", "no row of headings"),
         (CLEAN + "1,2,3,4\n" * 2000, "more than 2000 rows"),
         (b"\xd0\xcf\x11\xe0", "old or protected workbook"),
     ],
-    ids=range(16),
+    ids=range(19),
 )
 def test_an_error_names_the_cell(runs, content, words):
     with pytest.raises(UserError, match="runs.csv.*" + words):
@@ -147,7 +164,7 @@ ROWS = [
 
 
 def test_a_workbook_gives_the_digits_that_it_shows(runs):
-    content = workbook([["Cover sheet"]], ROWS, formats=[("C5", "0.00")])
+    content = workbook([["Cover sheet"]], ROWS, formats=[("C5", "0.00"), ("XFD90000", "0")])
     assert runs(content, "runs.xlsx") == EXPECTED
 
 

@@ -70,13 +70,20 @@ def _marked_encoding(content: bytes) -> str | None:
 def _unmarked_encoding(content: bytes, path: Path) -> str:
     try:
         content.decode("utf-8")
-    except UnicodeDecodeError:
+    except UnicodeDecodeError as error:
         declared = _DECLARED.match(content)
-        return declared[1].decode() if declared else _code_page(content, path)
+        page = declared[1].decode() if declared else _code_page(content, path)
+        if page:
+            return page
+        line = content.count(b"\n", 0, error.start) + 1
+        raise UserError(
+            f"{path}, line {line}: a character is in no encoding that fits the whole file; "
+            "type it again and save the file as UTF-8."
+        ) from None
     return "utf-8"
 
 
-def _code_page(content: bytes, path: Path) -> str:
+def _code_page(content: bytes, path: Path) -> str | None:
     """The code page that spells the most units, of those in which every word makes sense.
 
     Figures and units never depend on the choice. A name can, so the user is shown one.
@@ -92,7 +99,7 @@ def _code_page(content: bytes, path: Path) -> str:
                     f"{shown(words[0])}; if that is wrong, save it as UTF-8."
                 )
             return page
-    raise UserError(f"{path} is in an encoding that cannot be told; save it as UTF-8.")
+    return None
 
 
 def _is_one_script(word: str) -> bool:

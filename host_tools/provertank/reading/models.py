@@ -89,7 +89,7 @@ def load(path: Path, model: type[Model]) -> Model:
 def validate(document: Document, model: type[Model]) -> Model:
     """Read the runs from their spreadsheet, if the document names one, and check everything."""
     fields = _fields(model)
-    if "run" in fields and "runs" not in fields and "runs" in document.data:
+    if "run" in fields and "runs" not in fields and _names_a_spreadsheet(document.data):
         from provertank.reading.runs import attach_runs
 
         attach_runs(document, _shape(fields["run"])[0])
@@ -98,6 +98,17 @@ def validate(document: Document, model: type[Model]) -> Model:
     except ValidationError as error:
         key, problem = _explain(error.errors()[0], document.data)
         raise document.error(key, problem) from None
+
+
+def _names_a_spreadsheet(data: dict[str, Any]) -> bool:
+    """Typed where the [[run]] tables were, TOML puts `runs` in the table above. Take it out."""
+    tables = [value[-1] if value and isinstance(value, list) else value for value in data.values()]
+    for table in tables:
+        if "runs" not in data and isinstance(table, dict):
+            name = table.get("runs")
+            if isinstance(name, str) and name.lower().endswith((".csv", ".tsv", ".txt", ".xlsx")):
+                data["runs"] = table.pop("runs")
+    return "runs" in data
 
 
 def _fields(model: type[BaseModel]) -> dict[str, Any]:

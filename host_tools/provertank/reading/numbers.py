@@ -47,6 +47,8 @@ def split(value: object, *, reaches_thousands: bool = True) -> tuple[str, str]:
         raise Problem(f"{shown(value)} is not a number")
     if len(str(value)) > _LONGEST:
         raise Problem(f"{shown(value)} is too long for a number")
+    if re.match(r"\([\d.,]+\)|[\d.,]+-(?!\d)", plain(str(value))):
+        raise Problem(f"{shown(value)} is unclear; write a negative number with a minus in front")
     match = _LEADING_NUMBER.fullmatch(plain(str(value)))
     parts = match and _whole_and_decimals(match["digits"])
     if not match or not parts:

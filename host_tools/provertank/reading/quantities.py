@@ -1,5 +1,6 @@
 """Quantities as people type them, turned into the "<decimal> <unit>" that the core reads."""
 
+import functools
 import re
 
 from prover.errors import InputError
@@ -42,6 +43,7 @@ _SMALL_KINDS = {"temperature", "temperature_difference", "expansion", "compressi
 _SMALL_UNITS = {"g/cm3", "kg/L", "RD60", "degAPI"}
 
 
+@functools.lru_cache(maxsize=1024)
 def _spelling(unit: str) -> str:
     unit = plain(unit).lower().replace(" ", "")
     for pattern, replacement in _SPELLINGS:

@@ -11,13 +11,14 @@ from provertank.reading import headings, numbers
 from provertank.reading.document import Document
 from provertank.reading.numbers import Typed
 from provertank.reading.quantities import is_unit, same_unit
-from provertank.reading.sheets import Sheet, read_sheets
+from provertank.reading.sheets import MOST_COLUMNS, Sheet, read_sheets, too_large
 from provertank.reading.values import Key, Problem, plain, shown
 
 _HEADER_WITHIN_ROWS = 50
 _RUN_NUMBER = {"", "run", "no", "nr", "number", "run no", "run nr", "run number", "id", "run id"}
 _FOR_PEOPLE = {"note", "remark", "comment", "date", "time", "operator", "technician"}
-_SUMMARY = re.compile(r"((grand |sub)?totals?|sum|mean|average)\b", re.IGNORECASE)
+_NO_RUN = re.compile(r"(?i)((grand |sub)?totals?|sum|mean|average):?|# .*[a-z].*")
+_RUN_LABEL = re.compile(r"(?i)(run|r|#)? ?[\d.,]*")
 _NOT_READ = {"", "-", "n/a"}
 
 
@@ -74,8 +75,11 @@ class _RunTable:
         self.cells: dict[Key, str] = {("run",): str(sheet.path)}
         self._sheet = sheet
         (self._header_row, self._header), *self._rows = sheet.rows[header_position:]
+        if _cell(self._header, MOST_COLUMNS):
+            raise too_large(sheet.path)
         self._columns: list[_Column] = []
         self._run_numbers: list[int] = []
+        self._notes: list[int] = []
         self._unheaded = {i for i, heading in enumerate(self._header) if not heading and i}
         units = self._take_units_row()
         for index, heading in enumerate(self._header):
@@ -109,7 +113,9 @@ class _RunTable:
             spelt = " ".join(headings.words(name))
             if spelt in _RUN_NUMBER:
                 self._run_numbers.append(index)
-            elif spelt not in _FOR_PEOPLE:
+            elif spelt in _FOR_PEOPLE:
+                self._notes.append(index)
+            else:
                 problem = f"{shown(heading)} is an unknown column; {headings.advice(name, shape)}"
                 raise self._error(self._header_row, index, problem)
             return
@@ -132,12 +138,9 @@ class _RunTable:
     def _is_run(self, cells: list[str]) -> bool:
         """Not a repeated header, a comment, a row of means, or a numbered row left blank."""
         first = next(filter(None, cells))
-        if cells == self._header or _SUMMARY.match(first) or re.match(r"#( |$)", first):
+        if cells == self._header or _NO_RUN.fullmatch(first):
             return False
-        in_table = (c for i, c in enumerate(cells) if i not in self._run_numbers)
-        return any(_cell(cells, c.index) for c in self._columns) or (
-            len(cells) > len(self._header) and any(in_table)
-        )
+        return any(_cell(cells, column.index) for column in self._columns)
 
     def _run(self, key: Key, row: int, cells: list[str]) -> Any:
         self._check_row(row, cells)
@@ -159,11 +162,13 @@ class _RunTable:
 
     def _check_row(self, row: int, cells: list[str]) -> None:
         for index, cell in enumerate(cells):
-            if cell and (index in self._unheaded or index >= len(self._header)):
+            # An unquoted decimal comma splits a number, and pushes digits into the notes.
+            pushed = len(cells) > len(self._header) and index in self._notes and cell.isdigit()
+            if pushed or cell and (index in self._unheaded or index >= len(self._header)):
                 advice = "head its column, or put quotes round numbers that hold the separator"
                 raise self._error(row, index, f"{shown(cell)} is under no heading; {advice}.")
             # A row labelled "wet-down" or "void" must not be counted for want of being read.
-            if index in self._run_numbers and not re.fullmatch(r"(?i)(run|r|#)? ?[\d.,]*", cell):
+            if index in self._run_numbers and not _RUN_LABEL.fullmatch(cell):
                 advice = "remove the row, or number it and say what it is in a column of its own"
                 raise self._error(row, index, f"{shown(cell)} is not a run's number; {advice}.")
         if self._sheet.tab is None and len(cells) <= max(c.index for c in self._columns):

@@ -18,8 +18,11 @@ from provertank.reading.values import printable
 
 MOST_ROWS = 2000
 MOST_COLUMNS = 200
+_READ_COLUMNS = MOST_COLUMNS + 1  # the last shows that there are too many
 _MOST_UNPACKED_BYTES = 5_000_000
 _MOST_SHEETS = 20
+_MOST_FORMATTED_ROWS = 10_000
+_LAST_ROW = 2**20  # of any real workbook
 _SEPARATORS = (";", "\t", ",", "|", ":", " ")
 
 
@@ -51,11 +54,11 @@ def read_sheets(path: Path) -> list[Sheet]:
         return _read_workbook(content, path)
     text = files.decode(content, path).rstrip()
     if text.count("\n") >= MOST_ROWS:
-        raise _too_large(path)
+        raise too_large(path)
     return [Sheet(path, list(_split(text, mark))) for mark in _SEPARATORS if mark in text]
 
 
-def _too_large(path: Path) -> UserError:
+def too_large(path: Path) -> UserError:
     return UserError(
         f"{path} has more than {MOST_ROWS} rows or {MOST_COLUMNS} columns; keep only the runs."
     )
@@ -67,7 +70,7 @@ def _split(text: str, separator: str) -> Iterator[tuple[int, list[str]]]:
     try:
         for cells in reader:
             # Spreadsheets keep a cell as text by writing it ="so".
-            cells = [re.sub(r'^="(.*)"$', r"\1", cell.strip()) for cell in cells[:MOST_COLUMNS]]
+            cells = [re.sub(r'^="(.*)"$', r"\1", cell.strip()) for cell in cells[:_READ_COLUMNS]]
             if any(cells):
                 yield line, cells
             line = reader.line_num + 1
@@ -114,17 +117,19 @@ def _check_unpacked_size(content: bytes, path: Path) -> None:
 def _rows(results: Any, formulas: Any, path: Path) -> Iterator[tuple[int, list[str]]]:
     results.reset_dimensions()  # the stated size is often wrong, and rows past it would be lost
     formulas.reset_dimensions()
-    for number, (row, sources) in enumerate(zip(results.rows, formulas.rows, strict=True), 1):
-        cells = [
-            _cell_text(cell, source)
-            for cell, source in zip(row[:MOST_COLUMNS], sources, strict=False)
-        ]
-        if any(cells):
-            if number > MOST_ROWS or any(cell.value for cell in row[MOST_COLUMNS:]):
-                raise _too_large(path)
-            yield number, cells
-        elif number > 2**20:  # past the last row that a real workbook has
-            raise _too_large(path)
+    rows = (tab.iter_rows(max_col=_READ_COLUMNS) for tab in (results, formulas))
+    previous, stored = None, 0
+    for number, (row, sources) in enumerate(zip(*rows, strict=True), 1):
+        stored += row is not previous  # openpyxl gives one object for all the rows of a gap
+        if stored > _MOST_FORMATTED_ROWS or number > _LAST_ROW:
+            raise too_large(path)
+        if row is not previous and any(cell.value is not None for cell in sources):
+            if number > MOST_ROWS:
+                raise too_large(path)
+            cells = list(map(_cell_text, row, sources))
+            if any(cells):
+                yield number, cells
+        previous = row
 
 
 def _cell_text(cell: Any, source: Any) -> str:
