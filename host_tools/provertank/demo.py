@@ -59,7 +59,7 @@ def run(folder: Path, board: str, fault: str | None) -> Outcome:
         terminal.say(finding)
     report = folder / "proving-report.pdf"
     checked = proving_report.write(proving, report, findings=findings)
-    meter_factor = checked.verdict["meter_factor"]
+    meter_factor = checked.judged["meter_factor"]
     return Outcome(simulator.runtime, proving, meter_factor, latched, truth, findings, report)
 
 

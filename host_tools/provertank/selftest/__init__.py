@@ -1,0 +1,63 @@
+"""Commissioning: checks of a built controller, made from the laptop and kept in its journal."""
+
+from typing import Any
+
+from rich import box
+from rich.table import Table
+
+from provertank import terminal
+from provertank.errors import UserError
+from provertank.link import Client
+from provertank.selftest import board, thermometers, wiring
+from provertank.selftest.bench import Ask, Bench, Check
+
+_PARTS = {
+    "core": board.known_answers,
+    "guard": board.guard_timing,
+    "inputs": wiring.inputs,
+    "valves": wiring.valves,
+    "thermometers": thermometers.calibrate,
+}
+
+
+def ask_at_terminal(question: str) -> str:
+    try:
+        return terminal.messages.input(question + " ", markup=False).strip()
+    except EOFError:
+        raise UserError(
+            "this part of the self-test needs answers from a terminal; "
+            "without one, use --only core --only guard."
+        ) from None
+
+
+def run(client: Client, parts: list[str], ask: Ask) -> dict[str, Any]:
+    """Each part is saved as it ends, so that a pulled cable loses no bath's readings."""
+    bench = Bench(client, ask)
+    checks: list[Check] = []
+    records = []
+    for part in parts:
+        terminal.say(f"Checking: {part}")
+        found = list(_PARTS[part](bench))
+        results = {"part": part, "checks": found, "outcome": _outcome(found)}
+        records.append(bench.request("save", results=results | bench.identity)["seq"])
+        checks += found
+    return {"outcome": _outcome(checks), "checks": checks, "records": records}
+
+
+def show(record: dict[str, Any]) -> None:
+    table = Table("Check", "Outcome", "Found", box=box.SIMPLE_HEAD, show_edge=False)
+    for check in record["checks"]:
+        table.add_row(check["name"], check["outcome"], check["found"])
+    terminal.results.print(table)
+    for check in record["checks"]:
+        if "settings" in check:
+            lines = [f'{key} = "{value}"' for key, value in check["settings"].items()]
+            heading = f"\nPut into [{check['table']}] of the tank file, then `prover tank push`:"
+            terminal.results.print("\n".join([heading, *lines]), soft_wrap=True)
+    numbers = ", ".join(map(str, record["records"]))
+    terminal.results.print(f"\nSelf-test {record['outcome']}. Journal records: {numbers}.")
+
+
+def _outcome(checks: list[Check]) -> str:
+    outcomes = {check["outcome"] for check in checks}
+    return "failed" if "failed" in outcomes else "incomplete" if "skipped" in outcomes else "passed"

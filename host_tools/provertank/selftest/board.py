@@ -1,0 +1,97 @@
+"""What needs nobody at the tank: the core's known answers and the guard's real timing."""
+
+from collections.abc import Iterator
+from decimal import Decimal
+from typing import Any, NamedTuple
+
+from prover.metrology.proving import compute_run
+from provertank.selftest.bench import Bench, Check, check
+
+
+class _Case(NamedTuple):
+    example: str
+    kind: str
+    base_temperature: str
+    base_density: str
+    temperature: str
+    pressure: str
+    ctl: str
+    cpl: str
+    resistance: str
+    pt100: str
+
+
+# Worked examples of API MPMS 11.1-2004, each with a point of the IEC 60751 curve.
+_CASES = (
+    _Case("11.1.7.1-4", "refined", "15 degC", "793.5 kg/m3", "27.37 degC", "17.05 bar",
+          "0.98827400056", "1.001625828532", "107.7935 ohm", "20"),
+    _Case("11.1.7.1-2", "crude", "20 degC", "772.3 kg/m3", "-32.8 degC", "24.65 bar",
+          "1.05331266825", "1.001635234957", "84.2707 ohm", "-40"),
+    _Case("11.1.6.1-8", "lube", "60 degF", "42.9 degAPI", "129.3 degF", "138.8 psi",
+          "0.969922293864", "1.001017953704", "138.5055 ohm", "100"),
+)  # fmt: skip
+_STEEL_AT_28 = "1.000429"  # ISO 4267-2 6.7: mild steel at 28 degC
+_FACTOR_TOLERANCE = Decimal("2e-10")
+_PT100_TOLERANCE = Decimal("0.0005")  # the resistances are given to 0.1 milliohm
+
+_PERIOD_US = range(950, 1051)
+_LONGEST_PERIOD_US = 5000  # the budget for closing a drain or obeying a trip
+_LONGEST_SOFT_PERIOD_US = 100_000  # a soft timer waits for garbage collection
+
+
+def known_answers(bench: Bench) -> Iterator[Check]:
+    for case in _CASES:
+        setup, readings = _run_of(case)
+        result = bench.request(
+            "compute", setup=setup, readings=readings, resistance=case.resistance
+        )
+        published = (
+            ("ctl_meter", case.ctl, _FACTOR_TOLERANCE),
+            ("cpl_meter", case.cpl, _FACTOR_TOLERANCE),
+            ("cts", _STEEL_AT_28, _FACTOR_TOLERANCE),
+            ("pt100", case.pt100, _PT100_TOLERANCE),
+        )
+        wrong = [
+            f"{name} is {result[name]}, not {value}"
+            for name, value, tolerance in published
+            if abs(Decimal(result[name]) - Decimal(value)) > tolerance
+        ]
+        wrong += [
+            f"{name} differs from the laptop's"
+            for name, value in compute_run(setup, readings).items()
+            if result.get(name) != value
+        ]
+        found = "; ".join(wrong) or f"as published and as on the laptop, in {result['took_ms']} ms"
+        yield check(f"known answer {case.example}", not wrong, found)
+
+
+def guard_timing(bench: Bench) -> Iterator[Check]:
+    timing = bench.request("guard")
+    soft = bench.identity["board"].startswith("esp32")
+    longest_us = _LONGEST_SOFT_PERIOD_US if soft else _LONGEST_PERIOD_US
+    steady = soft or timing["mean_period_us"] in _PERIOD_US
+    passed = steady and timing["passes"] > 0 and timing["longest_period_us"] <= longest_us
+    found = (
+        "period {mean_period_us} us, from {shortest_period_us} to {longest_period_us} us; "
+        "longest pass {longest_pass_us} us; {passes} passes"
+    )
+    yield check("guard timing", passed, found.format(**timing), **timing)
+
+
+def _run_of(case: _Case) -> tuple[dict[str, Any], dict[str, Any]]:
+    """A run whose meter is at the example's conditions."""
+    tank = {
+        "volume": "1000 L",
+        "reference_temperature": "15 degC",
+        "cubical_expansion": "33e-6 /degC",
+    }
+    liquid = {key: getattr(case, key) for key in ("kind", "base_temperature", "base_density")}
+    readings = {
+        "scale_reading": "0 L",
+        "tank_temperatures": ["28 degC"],
+        "meter_start": "0 L",
+        "meter_end": "1000 L",
+        "meter_temperature": case.temperature,
+        "meter_pressure": case.pressure,
+    }
+    return {"method": "iso-8222", "volume_unit": "L", "tank": tank, "liquid": liquid}, readings
