@@ -57,7 +57,7 @@ def show(port: PortOption = None, as_json: JsonOption = False) -> None:
 def adopt(
     file: _File,
     worksheet: Annotated[
-        Path | None, typer.Argument(metavar="[WORKSHEET]", help="A calibration of this tank.")
+        Path | None, typer.Argument(metavar="WORKSHEET", help="A calibration of this tank.")
     ] = None,
     reference: Annotated[
         str | None,
@@ -78,10 +78,11 @@ def adopt(
     from provertank.settings import adoption
 
     typed = adoption.typed_certificate(certificate, expires)
-    calibration = adoption.calibration_from(worksheet, reference, archive)
-    if unmet := adoption.unmet_rules(calibration):
+    try:
+        calibration = adoption.accepted_calibration(worksheet, reference, archive)
+    except adoption.NotAccepted as refusal:
         terminal.say("The calibration is not accepted, so nothing was changed.")
-        for rule in unmet:
-            terminal.say(f"  {rule}")
-        raise typer.Exit(1)
+        for reason in refusal.args:
+            terminal.say(f"  {reason}")
+        raise typer.Exit(1) from None
     adoption.adopt(file, calibration, typed, port, push=not no_push)

@@ -8,42 +8,52 @@ from typing import Any
 import tomlkit
 
 from provertank import link, output, terminal, worksheets
-from provertank.archive import open_archive
+from provertank.archive import open_archive, verify_proving
 from provertank.errors import UserError
 from provertank.reading import dates, values
 from provertank.reading.document import Document, parse_document, read_document
 from provertank.reading.values import Problem
 from provertank.settings import actions, review
 from provertank.settings.files import Tree, checked
+from provertank.worksheets import Worksheet
 
 _VOLUME_DIGITS = 7  # rounding then moves a volume by less than 1 in 10^6
 _FACTOR_DIGITS = 5
 _CERTIFICATE_KEYS = ("number", "issued_by", "date", "expires")
 
 
-def calibration_from(worksheet: Path | None, reference: str | None, folder: Path | None) -> Tree:
-    """The result of a worksheet or, without one, of a calibration guided by the controller."""
-    if worksheet:
-        if reference:
-            raise UserError("give a worksheet or --calibration, not both.")
-        return worksheets.calculate_file(worksheet)
-    if not reference:
-        raise UserError("give a worksheet, or --calibration and a reference from `prover list`.")
+class NotAccepted(Exception):
+    """The calibration failed its rules or its verification. The arguments are the reasons."""
+
+
+def accepted_calibration(
+    path: Path | None, reference: str | None, folder: Path | None
+) -> Worksheet:
+    """From a worksheet, or from the records of a calibration that the controller guided."""
+    if path and not reference:
+        sheet = worksheets.open_worksheet(path)
+    elif reference and not path:
+        sheet = _archived(reference, folder)
+    else:
+        raise UserError("give either a worksheet or --calibration with a `prover list` reference.")
+    if sheet.result["kind"] == "meter-proving":
+        raise UserError(f"{path or reference} proves a meter; give a calibration of the tank.")
+    if sheet.entries.get("tank", {}).get("use") == "contain":
+        raise UserError(f"{path} gives a volume to contain; a drained tank needs one to deliver.")
+    if not sheet.result["accepted"]:
+        unmet = (r for r in sheet.result["rules"] if r["decisive"] and r["outcome"] == "unmet")
+        raise NotAccepted(*(f"{rule['name']}: {rule['message']}" for rule in unmet))
+    for warning in sheet.result["warnings"]:
+        terminal.say(f"warning: {warning['message']}")
+    return sheet
+
+
+def _archived(reference: str, folder: Path | None) -> Worksheet:
     with open_archive(folder) as archive:
-        calibration = archive.proving(reference)
-    if calibration.kind != "calibration":
-        raise UserError(f"{reference} is a meter proving; choose a calibration in `prover list`.")
-    return worksheets.calculate(worksheets.from_archive(calibration))
-
-
-def unmet_rules(calibration: Tree) -> list[str]:
-    """Why the calibration is not accepted, or nothing if it is."""
-    if calibration["kind"] == "meter-proving":
-        raise UserError("this worksheet proves a meter; give one that calibrates the tank.")
-    if calibration["accepted"]:
-        return []
-    rules = [rule for rule in calibration["rules"] if rule["decisive"] and rule["outcome"] != "met"]
-    return [f"{rule['name']}: {rule['message']}" for rule in rules] or ["no rule was met"]
+        proving = archive.proving(reference)
+        if findings := verify_proving(archive, proving):
+            raise NotAccepted(*map(str, findings))
+    return worksheets.from_tree(worksheets.from_archive(proving), proving.reference)
 
 
 def typed_certificate(number: str | None, expires: str | None) -> Tree:
@@ -54,11 +64,11 @@ def typed_certificate(number: str | None, expires: str | None) -> Tree:
         raise UserError(f"--expires: {problem}.") from None
 
 
-def adopt(path: Path, calibration: Tree, certificate: Tree, port: str | None, push: bool) -> None:
+def adopt(path: Path, sheet: Worksheet, certificate: Tree, port: str | None, push: bool) -> None:
     """The controller goes first, so that a closed seal leaves the file as it was."""
     document = read_document(path)
     old = checked(document, "tank")
-    text = _edited(document, _new_values(old, calibration, certificate))
+    text = _edited(document, _new_values(old, sheet, certificate))
     try:
         new = checked(parse_document(text, path), "tank")
     except UserError as error:
@@ -84,27 +94,36 @@ def _require_same_tank(stored: Tree | None, old: Tree, new: Tree, path: Path) ->
         )
 
 
-def _new_values(old: Tree, calibration: Tree, certificate: Tree) -> dict[str, Tree]:
+def _new_values(old: Tree, sheet: Worksheet, certificate: Tree) -> dict[str, Tree]:
     """By table and key. None removes a key."""
-    tank_id = old["tank"]["id"]
+    calibration, tank_id = sheet.result, old["tank"]["id"]
     if (calibration.get("id") or tank_id) != tank_id:
         raise UserError(
             f"the calibration is of {calibration['id']}, not {tank_id}; give that tank's file."
         )
-    factors = {
-        key: _significant(calibration[key], _FACTOR_DIGITS)
-        for key in ("scale_factor", "bottom_scale_factor")
-        if calibration.get(key)
-    }
     if calibration["kind"] == "neck-scale":
-        return {"tank": factors, "certificate": certificate}
+        key = "scale_factor" if "scale_factor" in calibration else "bottom_scale_factor"
+        factor = _significant(calibration[key], _FACTOR_DIGITS)
+        return {"tank": {key: factor}, "certificate": certificate}
     volume = _significant(calibration["volume"], _VOLUME_DIGITS)
     tank = {"volume": f"{volume} {calibration['volume_unit']}"} | {
         key: calibration[key]
         for key in ("reference_temperature", "cubical_expansion")
         if calibration.get(key)
     }
-    return {"tank": tank | factors, "certificate": _new_certificate(calibration, certificate)}
+    return {
+        "tank": tank,
+        "certificate": _new_certificate(calibration, certificate),
+        "drain": _new_drain(old["drain"], sheet.entries.get("drain", {})),
+    }
+
+
+def _new_drain(old: Tree, calibrated: Tree) -> Tree:
+    """The volume holds only for the drain with which it was found."""
+    drain = {key: value for key, value in calibrated.items() if key != "description"}
+    if drain.get("ends") == "single-stage":
+        drain |= {"first_min": None, "first_max": None}
+    return {key: value for key, value in drain.items() if value != old.get(key)}
 
 
 def _new_certificate(calibration: Tree, typed: Tree) -> Tree:
