@@ -4,7 +4,7 @@ import re
 from typing import Any
 
 from prover.errors import InputError
-from prover.metrology import fixed, liquids, proving, units, water
+from prover.metrology import fixed, liquids, proving, units, viscosity, water
 from provertank import terminal
 from provertank.errors import UserError
 from provertank.reading import numbers, quantity
@@ -83,7 +83,7 @@ def _figures(table: dict[str, Any]) -> dict[str, int | None]:
     figures = {"ctl": ctl, "cpl": cpl, "ctpl": ctpl, "base_density": base}
     figures["density"] = base and fixed.mul(base, ctpl)
     if isinstance(liquid, water.Water):
-        figures["viscosity"] = water.viscosity(t, liquid.salinity)
+        figures["viscosity"] = viscosity.of_water(t, liquid.salinity)
         if liquid.salinity:
             figures["salinity"] = liquid.salinity
     return figures

@@ -1,7 +1,18 @@
 """Seeded cases over every formula, written in the Python that all three interpreters share."""
 
 from prover.errors import InputError
-from prover.metrology import air, fixed, liquids, materials, proving, pt100, verdict, water
+from prover.metrology import (
+    air,
+    fixed,
+    liquids,
+    materials,
+    proving,
+    pt100,
+    saline,
+    verdict,
+    viscosity,
+    water,
+)
 
 _state = [0]
 
@@ -68,8 +79,8 @@ _CASES = (
     lambda: fixed.significant(fixed.div(_draw(-99, 99), _draw(-9, -1)), 5),
     lambda: fixed.rounded(_draw(-99, 99), 2),
     lambda: water.density(_draw(0, 45), _choose(water.FORMULAS), _choose((False, True))),
-    lambda: water.viscosity(_draw(0, 110), _draw(0, 150)),
-    lambda: water.saline_ctl15(_draw(5, 90), water.salinity_from(_draw(1000, 1090) // 1000)),
+    lambda: viscosity.of_water(_draw(0, 110), _draw(0, 150)),
+    lambda: saline.ctl15(_draw(5, 90), saline.salinity_from(_draw(1000, 1090) // 1000)),
     lambda: air.density(_draw(15, 27), _draw(60, 110), _draw(0, 100)),
     lambda: air.buoyancy(air.simple_density(_draw(10, 30), _draw(90, 110), 0), _draw(700, 1100)),
     lambda: pt100.temperature(_draw(18, 391), 100 * fixed.ONE),

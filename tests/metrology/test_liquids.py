@@ -212,3 +212,13 @@ def test_a_special_liquid_needs_a_density_only_under_pressure():
 def test_a_liquid_that_cannot_be_is_refused(kind, keys, message):
     with pytest.raises(InputError, match=message):
         liquid(kind, **keys)
+
+
+def test_a_density_just_beside_a_sliver_is_not_refused():
+    """The standard's iteration hops between two rows here, although an answer exists."""
+    ctl, cpl, *_ = reference.oil("refined", N("787.5194988"), N("141.48"), 2711)
+    observed = reference.mp.nstr(N("787.5194988") * ctl * cpl, 20)
+    assert reference.oil_rho60("refined", N(observed), N("141.48"), 2711) is None
+    sample = {"observed_temperature": "141.48 degC", "observed_pressure": "2711 kPa"}
+    ours = liquid("refined", "60 degF", observed_density=f"{observed} kg/m3", **sample)
+    assert text(ours.base_density) == "787.5195"

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from iapws import IAPWS95
 
 from prover.errors import InputError
-from prover.metrology import air, liquids, materials, oil1980, pt100, water
+from prover.metrology import air, liquids, materials, oil1980, pt100, saline, viscosity, water
 from prover.metrology.fixed import ONE, constants, parse, text
 from tests.metrology import reference
 from tests.metrology.reference import N, assert_close, decimals, real
@@ -38,20 +38,20 @@ def test_water_compressibility(t):
 @given(decimals(5, 90), decimals(0, 120), st.booleans())
 def test_saline_water(t, s, revised):
     given_, exact = (parse(t), parse(s)), (N(t), N(s))
-    assert_close(water.saline_density(*given_), reference.saline_density(*exact))
-    assert_close(water.saline_ctl15(*given_, revised), reference.saline_ctl15(*exact, revised))
-    assert_close(water.saline_compressibility(*given_), reference.saline_compressibility(*exact))
+    assert_close(saline.density(*given_), reference.saline_density(*exact))
+    assert_close(saline.ctl15(*given_, revised), reference.saline_ctl15(*exact, revised))
+    assert_close(saline.compressibility(*given_), reference.saline_compressibility(*exact))
 
 
 @given(decimals(1, 1.09326))
 def test_salinity_from_relative_density(rd):
     wanted = N("-0.02598") + N("1316.498") * (N(rd) - 1) - N("321.40818") * (N(rd) - 1) ** 2
-    assert_close(water.salinity_from(parse(rd)), max(wanted, 0))
+    assert_close(saline.salinity_from(parse(rd)), max(wanted, 0))
 
 
 @given(decimals(0, 110), decimals(0, 150))
 def test_viscosity(t, s):
-    assert_close(water.viscosity(parse(t), parse(s)), reference.viscosity(N(t), N(s)))
+    assert_close(viscosity.of_water(parse(t), parse(s)), reference.viscosity(N(t), N(s)))
 
 
 @pytest.mark.parametrize("t", [1, 4, 15, 20, 30, 40, 55, 70, 80])
@@ -60,28 +60,28 @@ def test_water_agrees_with_iapws_95(t):
     for formula in water.FORMULAS if t <= 40 else ["iapws"]:
         assert_close(water.density(t * ONE, formula), state.rho, "4e-6")
     assert_close(water.compressibility(t * ONE), state.kappa / 1000, "2e-3")
-    assert_close(water.viscosity(t * ONE), state.mu * 1000, "5e-3")
+    assert_close(viscosity.of_water(t * ONE), state.mu * 1000, "5e-3")
 
 
 @pytest.mark.parametrize("s", [0, 5, 20, 35, 40])
 def test_seawater_agrees_with_teos_10(s):
     at_15 = gsw.rho_t_exact(s, 15, 0)
-    assert_close(water.salinity_from(parse(f"{at_15 / gsw.rho_t_exact(0, 15, 0):.9f}")), s, 0, 0.1)
+    assert_close(saline.salinity_from(parse(f"{at_15 / gsw.rho_t_exact(0, 15, 0):.9f}")), s, 0, 0.1)
     for t in (10, 20, 30, 40):
         density = gsw.rho_t_exact(s, t, 0)
-        assert_close(water.saline_density(t * ONE, s * ONE), density, "7e-5")
-        assert_close(water.saline_ctl15(t * ONE, s * ONE), density / at_15, "2.2e-4")
-        assert_close(water.saline_ctl15(t * ONE, s * ONE, False), density / at_15, "1e-3")
+        assert_close(saline.density(t * ONE, s * ONE), density, "7e-5")
+        assert_close(saline.ctl15(t * ONE, s * ONE), density / at_15, "2.2e-4")
+        assert_close(saline.ctl15(t * ONE, s * ONE, False), density / at_15, "1e-3")
         kappa = (gsw.rho_t_exact(s, t, 1) / density - 1) / 10  # isothermal; 1 dbar is 10 kPa
-        assert_close(water.saline_compressibility(t * ONE, s * ONE), kappa, "1e-2")
+        assert_close(saline.compressibility(t * ONE, s * ONE), kappa, "1e-2")
 
 
 def test_misprint_a17_the_sum_is_in_micropascal_seconds():
-    assert text(water.viscosity(20 * ONE), 5) == "1.00157"
+    assert text(viscosity.of_water(20 * ONE), 5) == "1.00157"
 
 
 def test_misprint_a18_two_terms_are_negative():
-    ratio = real(water.viscosity(80 * ONE, 35 * ONE)) / real(water.viscosity(80 * ONE))
+    ratio = real(viscosity.of_water(80 * ONE, 35 * ONE)) / real(viscosity.of_water(80 * ONE))
     assert round(float(ratio), 4) == 1.0946  # 1.152 as printed
 
 
@@ -172,12 +172,12 @@ def test_a_channel_has_its_own_calibration():
         (lambda t: water.density(t, "patterson-morris"), "40.1", "0 to 40"),
         (lambda t: water.density(t, "kell"), "20", "formula must be one of tanaka"),
         (water.compressibility, "80.1", "0 to 80"),
-        (water.viscosity, "110.1", "0 to 110"),
-        (water.viscosity, "20 151", "salinity 151 g/kg .* 0 to 150"),
-        (water.saline_density, "4.9 35", "5 to 90"),
-        (water.saline_ctl15, "90.1 35", "5 to 90"),
-        (water.saline_compressibility, "20 121", "0 to 120"),
-        (water.salinity_from, "0.99", "relative_density 0.99 .* 1 to 1.09326"),
+        (viscosity.of_water, "110.1", "0 to 110"),
+        (viscosity.of_water, "20 151", "salinity 151 g/kg .* 0 to 150"),
+        (saline.density, "4.9 35", "5 to 90"),
+        (saline.ctl15, "90.1 35", "5 to 90"),
+        (saline.compressibility, "20 121", "0 to 120"),
+        (saline.salinity_from, "0.99", "relative_density 0.99 .* 1 to 1.09326"),
         (air.density, "28 100 50", "air_temperature 28 degC .* 15 to 27"),
         (air.density, "20 1013 50", "air_pressure 1013 kPa .* 60 to 110"),
         (air.density, "20 100 101", "humidity 101 % .* 0 to 100"),

@@ -67,7 +67,9 @@ def test_a_liquid_s_module_is_imported_only_when_used(micropython, keys, module)
         f"liquids.load(dict({keys!r}, base_temperature='15 degC'))\n"
         "print(*[name.split('.')[-1] for name in sys.modules])"
     ).split()
-    assert {"water", "oil", "oil1980", "air"} & set(loaded) == {module} - {None}
+    assert {"water", "saline", "oil", "oil1980", "air", "cautions"} & set(loaded) == {module} - {
+        None
+    }
 
 
 def test_micropython_refuses_the_same_malformed_numbers(micropython):

@@ -199,3 +199,9 @@ def test_thermowells_by_the_size_of_the_tank(litres, wells):
         all_runs = runs("0 0 0", readings={"tank_temperatures": ["20 degC"] * count})
         found = warnings(all_runs, tank={"volume": f"{litres} L"})
         assert found == ["few-thermowells"] * (count < wells)
+
+
+def test_the_verdict_is_the_same_without_warnings():
+    setup, two = SETUP | {"limits": LIMITS}, runs("0 0.1")
+    assert judge(setup, two, warn=False) | {"warnings": []} == judge(setup, two) | {"warnings": []}
+    assert "warnings" not in judge(setup, two, warn=False)

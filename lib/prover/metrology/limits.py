@@ -45,7 +45,7 @@ def resolve(setup: "dict[str, Any]") -> "tuple[int | None, int | None, str | Non
     if "preset" in limits:
         if "max_error" in limits:
             raise InputError("max_error and preset are both given; keep one")
-        max_error, repeatability, source = _preset(limits["preset"], setup)
+        max_error, repeatability, source = _preset(str(limits["preset"]), setup)
     elif "max_error" in limits:
         max_error, source = _percentage(limits, "max_error"), "stated by the user"
     if "repeatability" in limits:

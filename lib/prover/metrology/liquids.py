@@ -40,9 +40,9 @@ def load(table: "dict[str, Any]") -> "Liquid":
     if kind == "linear":
         return _Linear(table)
     if kind == "water":
-        from prover.metrology.water import Water
+        from prover.metrology import water
 
-        return Water(table)
+        return water.load(table)
     if kind in KINDS[:4]:
         from prover.metrology.oil import Oil
 

@@ -30,7 +30,7 @@ def cubical_expansion(vessel: "dict[str, Any]") -> int:
     if "cubical_expansion" in vessel or "material" not in vessel:
         coefficient = read(vessel, "cubical_expansion", "expansion")
         return within("cubical_expansion", coefficient, _EXPANSIONS, "/degC")
-    if vessel["material"] not in MATERIALS:
+    if str(vessel["material"]) not in MATERIALS:
         raise InputError("material must be one of " + ", ".join(sorted(MATERIALS)))
     return parse(MATERIALS[vessel["material"]] + "e-6")
 

@@ -36,6 +36,7 @@ _DP = constants("7.93920 0.02326")
 _SIXTY_F = parse("60 degF", "temperature")
 _PSI = parse("1 psi", "pressure")
 _ITERATIONS = 15
+_SLIVER_MARGIN = 10 * _TOLERANCE  # just beside a sliver the steps also hop from row to row
 
 
 def _fahrenheit(t: int) -> int:
@@ -143,7 +144,7 @@ class Oil(Liquid):
         """Two rows do not quite meet; for a density in the gap their boundary is the answer."""
         for below, above in zip(self._rows, self._rows[1:]):
             edges = self._density(above[0], t, p, below), self._density(above[0], t, p)
-            if min(edges) - _TOLERANCE <= observed <= max(edges) + _TOLERANCE:
+            if min(edges) - _SLIVER_MARGIN <= observed <= max(edges) + _SLIVER_MARGIN:
                 self._assume(above[0])
                 return
         raise InputError("%s %s kg/m3 gives no density at 60 degF" % (key, text(observed, 4)))
