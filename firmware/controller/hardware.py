@@ -20,6 +20,10 @@ if TYPE_CHECKING:
     from collections.abc import Callable, Sequence
     from typing import Any
 
+# The stubs give ticks a type without arithmetic.
+_ticks_ms: "Any" = time.ticks_ms
+_ticks_us: "Any" = time.ticks_us
+
 _RP2 = board.PORT == "rp2"
 _TICKS_MASK = 0x3FFFFFFF
 _WATCHDOG_MS = 8000  # an RP2040 allows 8388
@@ -51,7 +55,7 @@ class _Port:
 
     def write(self, data: bytes) -> int:
         if not _RP2:
-            return self._write_blind(data[:64])
+            return self._write_blind(data[:128])  # 11 ms of its UART
         count = 0
         while count < len(data) and self._output.poll(0):  # which promises room for one byte
             sys.stdout.buffer.write(data[count : count + 1])
@@ -63,10 +67,10 @@ class _Port:
 
         After a write that blocked, output is dropped for a while; the host asks again.
         """
-        now = time.ticks_ms()
+        now = _ticks_ms()
         if self._blocked_at is None or (now - self._blocked_at) & _TICKS_MASK > 2000:
             sys.stdout.buffer.write(data)
-            self._blocked_at = now if (time.ticks_ms() - now) & _TICKS_MASK > 250 else None
+            self._blocked_at = now if (_ticks_ms() - now) & _TICKS_MASK > 250 else None
         return len(data)
 
 
@@ -81,15 +85,17 @@ class Hardware:
         self.fs = next(fs for fs, path in vfs.mount() if path == "/")
         self.port = _Port()
         self.random_bytes = os.urandom
-        self.ticks_ms, self.ticks_us, self.sleep_ms = time.ticks_ms, time.ticks_us, time.sleep_ms
+        self.ticks_ms: Callable[[], int] = _ticks_ms
+        self.ticks_us: Callable[[], int] = _ticks_us
+        self.sleep_ms = time.sleep_ms
         self.sensors: "dict[str, sensors.Sensor]" = {}
 
         self._bus = _open_i2c()
         self._expander = Expander(self._bus, board.ADDRESSES["expander"], board.EXPANDER)
         self._keypad = Keypad(self._bus, board.ADDRESSES["keypad"])
         self._display = Display(self._bus, board.ADDRESSES["display"])
-        clock = Ds3231(self._bus, board.ADDRESSES["clock"], time.ticks_ms)
-        self.unix_time, self.set_time = clock.time, clock.set
+        clock = Ds3231(self._bus, board.ADDRESSES["clock"], _ticks_ms)
+        self.unix_time, self.today, self.set_time = clock.time, clock.today, clock.set
         self.signal = self._expander.signal
 
         self._timer: "machine.Timer | None" = None
@@ -161,7 +167,7 @@ class Hardware:
                 sensor.fail("stale")
             self._restart_sensors()
         self._timing = timing
-        ticks = time.ticks_ms()
+        ticks = _ticks_ms()
         soonest = _RETRY_MS
         for task in self._tasks:
             left = task[1] - ((ticks - task[0]) & _TICKS_MASK)
@@ -225,7 +231,7 @@ def _step(task: "list[Any]") -> int:
         if not Pin(board.PINS["sda"])():
             _open_i2c()
     # The wait runs from the end of this step, however long the pass has taken so far.
-    task[0], task[1] = time.ticks_ms(), wait
+    task[0], task[1] = _ticks_ms(), wait
     return wait
 
 

@@ -30,10 +30,12 @@ class Sensor:
         self.uncalibrated: "int | None" = None
         self.fault: "str | None" = None
         self.samples = 0
+        self._suspect = False
 
     def fail(self, fault: str) -> None:
         self.value = self.uncalibrated = None
         self.fault = fault
+        self._suspect = True
 
     def run(self) -> "Generator[int, None, None]":
         bus_errors = 0
@@ -50,6 +52,9 @@ class Sensor:
             yield _REST_MS
 
     def _accept(self, reading: int) -> None:
+        if self._suspect:  # the fault may have lasted into this conversion
+            self._suspect = False
+            return
         self.uncalibrated = reading
         self.value = pt100.calibrated(reading, self._calibration) if self._calibration else reading
         self.fault = None

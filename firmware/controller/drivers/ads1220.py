@@ -1,8 +1,8 @@
 """ADS1220 24-bit converter with a 4-wire Pt100 in series with its reference resistor.
 
-The chip has no wiring diagnostics, so each sample is three conversions: with the burn-out
-sources on, with the inputs shorted, and of the element. A converter that has stopped gives one
-code for all three, which cannot pass both as an offset and as a Pt100.
+The chip has no wiring diagnostics, so each sample is three conversions: of shorted inputs, of
+the element, and of the element with the burn-out sources on, which pull a broken lead to full
+scale. A converter that has stopped gives one code for all three.
 """
 
 from micropython import const
@@ -45,14 +45,14 @@ class Ads1220:
     def resistance(self) -> "Measurement":
         if self._registers:
             self._check_registers()
-        probed = yield from self._convert(_ELEMENT, _BURN_OUT)
         offset = yield from self._convert(_SHORTED, 0)
         code = yield from self._convert(_ELEMENT, 0)
+        probed = yield from self._convert(_ELEMENT, _BURN_OUT)
         self._exchange(_POWER_DOWN)  # the current would warm the element
-        if abs(offset) > _LARGEST_OFFSET and offset == code:
-            raise SensorError("not converting")
-        if abs(offset) > _LARGEST_OFFSET or max(abs(probed), abs(code)) >= _FULL_SCALE:
+        if max(abs(offset), abs(code), abs(probed)) >= _FULL_SCALE:
             raise SensorError("open circuit")
+        if abs(offset) > _LARGEST_OFFSET or offset == code == probed:
+            raise SensorError("not converting")
         return (code - offset) * self._reference >> 23 + self._gain_bits
 
     def _convert(self, inputs: int, burn_out: int) -> "Measurement":

@@ -41,13 +41,15 @@ class Ds3231:
             return None
         return now
 
+    def today(self) -> "str | None":
+        now = self.time()
+        return None if now is None else "20%02d-%02d-%02d" % _date((now - _UNIX_2000) // _DAY_S)
+
     def set(self, unix: int) -> bool:
         days, seconds = divmod(unix - _UNIX_2000, _DAY_S)
         if not 0 <= days < _CENTURY_DAYS:
             return False
-        year = days * 4 // 1461
-        month = max(month for month in range(1, 13) if _days_before(year, month) <= days)
-        day = days - _days_before(year, month) + 1
+        year, month, day = _date(days)
         clock = (seconds % 60, seconds // 60 % 60, seconds // 3600)
         fields = clock + ((days + 5) % 7 + 1, day, month, year)
         try:
@@ -79,6 +81,12 @@ def _field(bcd: int, lowest: int, highest: int) -> int:
     if bcd & 0x0F > 9 or not lowest <= number <= highest:
         raise ValueError
     return number
+
+
+def _date(days: int) -> "tuple[int, int, int]":
+    year = days * 4 // 1461
+    month = max(month for month in range(1, 13) if _days_before(year, month) <= days)
+    return year, month, days - _days_before(year, month) + 1
 
 
 def _days_before(year: int, month: int) -> int:

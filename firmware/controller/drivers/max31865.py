@@ -1,4 +1,4 @@
-"""MAX31865 Pt100 converter: one-shot conversions, each after a fault cycle."""
+"""MAX31865 Pt100 converter: one-shot conversions, each followed by a fault cycle."""
 
 from micropython import const
 
@@ -46,11 +46,12 @@ class Max31865:
             self._has_limits = True
         self._command(_BIAS | _CLEAR_FAULTS)
         yield _SETTLE_MS
-        # A grounded sense lead gives plausible codes; only a fault cycle shows it.
-        self._command(_BIAS | _FAULT_CYCLE)
-        yield _SETTLE_MS
         self._command(_BIAS | _ONE_SHOT)
         yield _CONVERSION_MS
+        # A grounded sense lead gives plausible codes, and only a fault cycle shows it. Coming
+        # after the conversion, the cycle also finds a fault that began during it.
+        self._command(_BIAS | _FAULT_CYCLE)
+        yield _SETTLE_MS
         registers = self._exchange(bytes(9))[1:]
         self._command(0)  # the bias would warm the element
         return self._code(registers) * self._reference >> 15

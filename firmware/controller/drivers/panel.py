@@ -37,7 +37,8 @@ class Expander:
         self._bus = bus
         self._address = address
         self._bits = {name: 1 << index for index, name in enumerate(names)}
-        self._levels = b"\xff"
+        self._levels = bytearray(b"\xff")
+        self._selecting = bytearray(1)
         self._closed = 0
 
     def is_closed(self, switch: str) -> bool:
@@ -46,7 +47,7 @@ class Expander:
     def signal(self, buzzer: bool, lamp: bool) -> None:
         levels = 0xFF ^ buzzer * self._bits["buzzer"] ^ lamp * self._bits["lamp"]
         if levels != self._levels[0]:
-            self._levels = bytes((levels,))
+            self._levels[0] = levels
             try:
                 self._bus.writeto(self._address, self._levels)
             except OSError:
@@ -55,16 +56,19 @@ class Expander:
     def exchange(self, spi: "SPI", chip: str, data: bytes) -> bytes:
         """One SPI transfer with that chip selected."""
         reply = bytearray(len(data))
-        self._bus.writeto(self._address, bytes((self._levels[0] ^ self._bits[chip],)))
+        self._selecting[0] = self._levels[0] ^ self._bits[chip]
+        self._bus.writeto(self._address, self._selecting)
         spi.write_readinto(data, reply)
         self._bus.writeto(self._address, self._levels)
         return bytes(reply)
 
     def run(self) -> "Steps":
         switches = self._bits["seal"] | self._bits["remote"]
+        levels = bytearray(1)
         while True:
             self._closed = 0
-            pulled_low = self._bus.readfrom(self._address, 1)[0] ^ self._levels[0]
+            self._bus.readfrom_into(self._address, levels)
+            pulled_low = levels[0] ^ self._levels[0]
             # Believe the switches only of an expander whose outputs read as they were written.
             if pulled_low & ~switches:
                 self._bus.writeto(self._address, self._levels)
@@ -83,10 +87,11 @@ class Keypad:
         self.presses: "list[str]" = []
 
     def run(self) -> "Steps":
+        levels = bytearray(1)  # fifty reads a second must leave no garbage
         self._bus.writeto(self._address, _ROWS_LOW)
         while True:
-            levels = self._bus.readfrom(self._address, 1)
-            if levels != _ROWS_LOW:
+            self._bus.readfrom_into(self._address, levels)
+            if levels[0] != 0xF0:
                 self._identify(levels[0] ^ 0xF0)
             elif self._quiet_scans < 2:
                 self._quiet_scans += 1
@@ -149,9 +154,10 @@ class Display:
 
     def _send(self, codes: "bytes | bytearray", register: int) -> None:
         register |= _BACKLIGHT
-        levels = bytearray((register,))  # RS must settle before E rises
-        for code in codes:
-            high = code & 0xF0 | register
-            low = code << 4 & 0xF0 | register
-            levels.extend(bytes((high | _ENABLE, high, low | _ENABLE, low)))
+        levels = bytearray(1 + 4 * len(codes))
+        levels[0] = register  # RS must settle before E rises
+        for index in range(2 * len(codes)):
+            nibble = codes[index >> 1] << 4 * (index & 1) & 0xF0 | register
+            levels[2 * index + 1] = nibble | _ENABLE
+            levels[2 * index + 2] = nibble
         self._bus.writeto(self._address, levels)

@@ -26,10 +26,10 @@ class Element:
         self.reference_error = 0.0  # relative
         self.offset_degc = 0.0
 
-    def spoil(self, noise: Noise) -> None:
-        """Give it the errors of a class B element and a 0.1 % reference resistor."""
-        self.offset_degc = noise.within(0.3)
-        self.reference_error = noise.within(0.001)
+    def spoil(self, noise: Noise, share: float) -> None:
+        """Give it that share of the errors of a class B element and a 0.1 % reference resistor."""
+        self.offset_degc = noise.within(0.3 * share)
+        self.reference_error = noise.within(0.001 * share)
 
     def ratio(self, three_wire_mode: bool = False) -> float:
         """The resistance seen, by the curve of IEC 60751, over that of the reference."""

@@ -26,7 +26,10 @@ class Pcf8574:
         self.latch = data[-1]
 
     def read(self, count: int) -> bytes:
-        return bytes((self.latch & ~self._grounded(),)) * count
+        return bytes((self.levels(),)) * count
+
+    def levels(self) -> int:
+        return self.latch & ~self._grounded()
 
 
 class Keypad(Pcf8574):
@@ -52,7 +55,7 @@ class Keypad(Pcf8574):
         self.waiting.append(key)
         self._clock.attend(200_000)
 
-    def read(self, count: int) -> bytes:
+    def levels(self) -> int:
         if self.waiting or self._release_us:
             self._move_finger()
         else:
@@ -61,7 +64,7 @@ class Keypad(Pcf8574):
         for pins in self.joined:
             if self.latch & pins != pins:
                 levels &= ~pins
-        return bytes((levels,)) * count
+        return levels
 
     def _move_finger(self) -> None:
         self._clock.attend(200_000)

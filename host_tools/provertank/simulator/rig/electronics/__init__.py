@@ -7,6 +7,7 @@ from ..chips.ds3231 import Ds3231
 from ..chips.element import Element, Noise
 from ..chips.max31865 import Max31865
 from ..chips.panel import Display, Keypad, Pcf8574
+from ..liquids import amount
 from . import faults
 from .buses import I2cBus, SpiBus
 from .modules import Machine, OneWire, Rp2
@@ -19,7 +20,10 @@ if TYPE_CHECKING:
     from ..clock import Clock
     from ..plant import Plant
 
-_KPA = {"kPa": 1.0, "Pa": 0.001, "hPa": 0.1, "mbar": 0.1, "MPa": 1e3, "bar": 100.0, "psi": 6.894757}
+_KPA = {
+    "kPa": 1.0, "Pa": 1e-3, "hPa": 0.1, "mbar": 0.1, "MPa": 1e3, "GPa": 1e6, "bar": 100.0,
+    "psi": 6.894757, "mmHg": 0.1333224, "inHg": 3.386389,
+}  # fmt: skip
 
 
 class Electronics:
@@ -40,7 +44,7 @@ class Electronics:
         self.epoch_year = 2000 if port == "esp32" else 1970
         self._clock = clock
         self._plant = plant
-        self._noise = Noise(seed)
+        self.noise = Noise(seed)
         self._lines: "tuple[str, ...]" = ()
         self.addresses: "dict[str, int]" = {}
         self.seal_open = self.remote_key = self.maintenance_jumper = False
@@ -58,7 +62,7 @@ class Electronics:
         self.spi = SpiBus(clock, self.chips["expander"])
         self.pins = Pins(plant, self.i2c, lambda: self.maintenance_jumper)
         self.machine = Machine(port, clock, plant, self.pins, self.i2c, self.spi)
-        self.machine.identity = self._noise.random_bytes(6 if port == "esp32" else 8)
+        self.machine.identity = self.noise.random_bytes(6 if port == "esp32" else 8)
         one_wire = OneWire(self.pins, self.chips["air"])
         self.modules: "dict[str, Any]" = {"machine": self.machine}
         self.modules["onewire"] = self.modules["ds18x20"] = one_wire
@@ -132,11 +136,11 @@ class Electronics:
                 return 4 + 16 * (self._plant.pressure_kpa - low) / (high - low)
 
             shunt = _ohms(sensors["pressure"]["shunt"])
-            self.chips["pressure"] = Ads1115(self._clock, milliamps, shunt, self._noise)
+            self.chips["pressure"] = Ads1115(self._clock, milliamps, shunt, self.noise)
 
     def _converter(self, name: str, channel: "dict[str, Any]") -> "Ads1220 | Max31865":
         # A channel's calibration exists because its element is off by just that much.
-        gain, offset = float(channel["gain"]), _degc(channel["offset"])
+        gain, offset = float(channel["gain"]), amount(channel["offset"])
         element = Element(
             lambda: (self._plant.temperature(name) - offset) / gain,
             _ohms(channel["r0"]),
@@ -144,13 +148,8 @@ class Electronics:
             channel["wires"],
         )
         if channel["chip"] == "ads1220":
-            return Ads1220(self._clock, element, self._noise)
-        return Max31865(self._clock, element, self._noise)
-
-
-def _ohms(quantity: str) -> float:
-    number, unit = quantity.split()
-    return float(number) * (1000 if unit == "kohm" else 1)
+            return Ads1220(self._clock, element, self.noise)
+        return Max31865(self._clock, element, self.noise)
 
 
 def _kpa(quantity: str) -> float:
@@ -158,6 +157,5 @@ def _kpa(quantity: str) -> float:
     return float(number) * _KPA[unit]
 
 
-def _degc(difference: str) -> float:
-    number, unit = difference.split()
-    return float(number) / (1.8 if unit == "degF" else 1)
+def _ohms(quantity: str) -> float:
+    return float(quantity.split()[0])

@@ -38,6 +38,10 @@ class I2cBus:
         data: bytes = self._reach(address, count).read(count)
         return data
 
+    def readfrom_into(self, address: int, buffer: bytearray) -> None:
+        """Of an expander. It allocates nothing, because the keypad is read so often."""
+        buffer[0] = self._reach(address, 1).levels()
+
     def writeto_mem(self, address: int, register: int, data: bytes) -> None:
         self.writeto(address, bytes((register,)) + data)
 

@@ -40,7 +40,7 @@ _ABSENT = {
 }
 _SPI_LEVELS = {"spi-zeros": b"\x00", "spi-ones": b"\xff"}
 _WIRES = {name.replace("_", "-") + "-wire": name for name in _SWITCHES.split()}
-_OTHERS = ("clock-stopped", "display-scrambled", "i2c-held", "i2c-shorted")
+_OTHERS = ("clock-stopped", "display-scrambled", "i2c-held", "i2c-shorted", "rtd-uncalibrated")
 
 NAMES = tuple(
     sorted(
@@ -69,6 +69,10 @@ def apply(electronics: "Electronics", name: str, failed: bool) -> None:
         i2c.shorted = failed
     elif name == "i2c-held":
         i2c.held_low = 8 if failed else 0
+    elif name == "rtd-uncalibrated":
+        for channel in ("tank1", "tank2", "tank3", "meter"):
+            if channel in chips:
+                chips[channel].element.spoil(electronics.noise, float(failed))
     elif failed:
         _strike(electronics, name)
 

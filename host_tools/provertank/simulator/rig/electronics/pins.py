@@ -1,6 +1,9 @@
 """The board's pins, wired to the plant's switches and valves as its board file says."""
 
-from ..clock import heap_lock, heap_unlock
+try:
+    from micropython import heap_lock, heap_unlock  # type: ignore[attr-defined, unused-ignore]
+except ImportError:
+    heap_lock = heap_unlock = None
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

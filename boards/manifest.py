@@ -1,0 +1,24 @@
+"""Freezes the files of one board's package.json. It runs on the machine that builds MicroPython."""
+
+# ruff: noqa: F821 (the build supplies `module` and `options`)
+
+import hashlib
+import json
+import pathlib
+import posixpath
+import tempfile
+
+_folder = pathlib.Path(options.board).resolve()
+_listing = ""
+for _target, _source in json.loads((_folder / "package.json").read_text())["urls"]:
+    if _target.endswith(".py"):
+        _name, _path = _target.removeprefix("../"), (_folder / _source).resolve()
+        module(_name, base_path=str(_path.parents[_name.count("/")]))
+        _digest = hashlib.sha256(_path.read_bytes()).hexdigest()
+        _listing += f"{_digest}  {posixpath.normpath('/lib/' + _target)}\n"
+
+# Frozen code cannot be read back and hashed, so main.py is told the hash of its sources.
+_hash = hashlib.sha256(_listing.encode()).hexdigest()
+_generated = tempfile.mkdtemp(prefix="provertank-")
+pathlib.Path(_generated, "frozen_firmware.py").write_text(f'SHA256 = "{_hash}"\n')
+module("frozen_firmware.py", base_path=_generated)

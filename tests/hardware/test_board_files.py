@@ -1,0 +1,97 @@
+import re
+from dataclasses import replace
+from pathlib import Path
+from xml.etree import ElementTree
+
+import pytest
+
+from provertank import boards
+from provertank.boards import wiring
+from provertank.errors import UserError
+from tests.hardware.bench import BOARDS
+
+DOCS = Path(__file__).parents[2] / "docs"
+
+
+@pytest.mark.parametrize("name", BOARDS)
+def test_the_shipped_boards_pass(name):
+    board = boards.load(name)
+    boards.check(board)
+    assert board.name == name
+    assert len(board.gpios()) == (25 if name == "esp32_s3" else 26)
+
+
+@pytest.mark.parametrize(
+    ("name", "table", "change", "complaint"),
+    [
+        ("pico", "outputs", {"pump": 0}, "GPIO 0 is used twice, by estop and pump"),
+        ("pico", "outputs", {"pump": 25}, "pump is on GPIO 25, which is reserved for the LED"),
+        ("pico2", "pins", {"pulse": 24}, "reserved"),
+        ("pico", "pins", {"pulse": 30}, "does not exist"),
+        ("esp32_s3", "outputs", {"fill": 0}, "reserved for boot straps"),
+        ("esp32_s3", "outputs", {"fill": 19}, "reserved for USB"),
+        ("esp32_s3", "outputs", {"fill": 37}, "reserved for flash and PSRAM"),
+        ("esp32_s3", "outputs", {"fill": 43}, "reserved for the UART"),
+        ("esp32_s3", "outputs", {"fill": 23}, "does not exist"),
+        ("pico2", "inputs", {"estop": (0, "down", 0)}, "estop has an internal pull-down"),
+        ("pico", "inputs", {"estop": (0, "up", 0)}, "a broken wire would not trip estop"),
+        ("pico", "inputs", {"level_stop": (5, "down", 1)}, "would not trip level_stop"),
+        ("pico", "inputs", {"drain_closed": (11, "up", 1)}, "would read as drain_closed"),
+        ("pico", "inputs", {"estop": (0, None, 1)}, "the pull of estop"),
+        ("pico", "pins", {"sck": 19, "mosi": 18}, "GPIO 19 cannot be sck of SPI 0"),
+        ("pico", "pins", {"sda": 26, "pulse": 20}, "GPIO 26 cannot be sda of I2C 0"),
+        ("pico", "addresses", {"keypad": 0x27}, "I2C address 0x27 is used twice"),
+    ],
+)
+def test_a_bad_pin_map_is_refused(name, table, change, complaint):
+    board = boards.load(name)
+    with pytest.raises(UserError, match=complaint):
+        boards.check(replace(board, **{table: getattr(board, table) | change}))
+
+
+def test_a_pull_down_that_still_trips_is_allowed_on_an_rp2040():
+    board = boards.load("pico")
+    board = replace(board, inputs=board.inputs | {"estop": (0, "down", 0)})
+    boards.check(board)
+    assert board.reads_when_broken("estop")
+
+
+def test_a_valve_cannot_move_to_the_expander():
+    board = boards.load("pico")
+    outputs = {name: gpio for name, gpio in board.outputs.items() if name != "pump"}
+    with pytest.raises(UserError, match="pump has no pin; EXPANDER must hold just"):
+        boards.check(replace(board, outputs=outputs, expander=("pump", *board.expander[1:])))
+
+
+def test_an_unknown_board_lists_the_known_ones():
+    with pytest.raises(UserError, match="esp32_s3, pico, pico2"):
+        boards.load("uno")
+
+
+def test_the_wiring_page_and_diagrams_are_those_of_the_board_files():
+    for path, text in wiring.pages().items():
+        stored = (DOCS / path).read_text(encoding="utf-8")
+        assert stored == text, "run: python -m provertank.boards.wiring docs"
+
+
+@pytest.mark.parametrize("name", BOARDS)
+def test_a_diagram_shows_every_pin_once(name):
+    words = " ".join(ElementTree.parse(DOCS / "wiring" / f"{name}.svg").getroot().itertext())
+    shown = sorted(map(int, re.findall(r"GPIO (\d+)", words)))
+    assert shown == sorted(gpio for _, gpio in boards.load(name).gpios())
+
+
+def test_every_sensor_fault_has_a_row_in_the_building_guide():
+    firmware = DOCS.parent / "firmware" / "controller"
+    sources = [firmware / "sensors.py", firmware / "hardware.py", *firmware.glob("drivers/*.py")]
+    faults = {
+        phrase
+        for source in sources
+        for line in source.read_text(encoding="utf-8").splitlines()
+        if re.search(r"raise SensorError|\.fail\(|^_FAULTS", line)
+        for phrase in re.findall(r'"([^"]+)"', line)
+    }
+    guide = (DOCS / "building.md").read_text(encoding="utf-8")
+    assert faults == set(
+        re.findall(r"^\| `([^`]+)` \|", guide.partition("## Sensor faults")[2], re.M)
+    )
