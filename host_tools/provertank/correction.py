@@ -65,7 +65,7 @@ def _canonical(key: str, value: Any) -> Any:
         if key in _QUANTITIES:
             return quantity(value, _QUANTITIES[key])
         if key == "relative_density":
-            return "".join(numbers.split(value, reaches_thousands=False))
+            return numbers.number(value)
     except InputError as error:
         raise UserError(f"{_flag(key)}: {error}.") from None
     return value.strip().lower() if isinstance(value, str) else value
