@@ -82,7 +82,7 @@
   ..pairs.map(((label, value)) => (text(fill: muted, label), [#value])).flatten(),
 )
 
-#let side-by-side(..parts) = block(above: 4.5mm, grid(
+#let side-by-side(above: 4.5mm, ..parts) = block(above: above, grid(
   columns: (1fr,) * parts.pos().len(), column-gutter: 7mm, ..parts.pos(),
 ))
 
@@ -98,13 +98,13 @@
 }
 
 // A table whose header repeats on each page. Columns in `words` are set left, others right.
-#let figures(header, rows, columns: auto, words: (0,)) = {
+#let figures(header, rows, columns: auto, words: (0,), dense: false) = {
   set text(size: 8.5pt)
   set table.cell(breakable: false)
   table(
     columns: if columns == auto { (auto,) + (1fr,) * (header.len() - 1) } else { columns },
     align: (x, y) => (if x in words { left } else { right }) + (if y == 0 { bottom } else { top }),
-    inset: (x: 1.7mm, y: 1.25mm),
+    inset: (x: 2mm, y: if dense { 0.95mm } else { 1.25mm }),
     stroke: (x, y) => (bottom: if y == 0 { 0.7pt + accent } else { 0.3pt + _rule }),
     fill: (x, y) => if y == 0 { _tint },
     table.header(..header.map(cell => strong(_cell(cell)))),

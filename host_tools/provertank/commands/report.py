@@ -1,0 +1,45 @@
+"""`prover report`"""
+
+from pathlib import Path
+from typing import Annotated, Literal
+
+import typer
+
+from provertank.commands.options import ArchiveOption
+
+
+def command(
+    proving: Annotated[
+        str | None, typer.Argument(help="As `prover list` shows it. Default: the newest.")
+    ] = None,
+    archive: ArchiveOption = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Default: proving-REFERENCE.pdf, here.")
+    ] = None,
+    paper: Annotated[Literal["a4", "letter"] | None, typer.Option(help="Default: a4.")] = None,
+    units: Annotated[
+        Literal["metric", "us"] | None, typer.Option(help="Default: those of the proving.")
+    ] = None,
+    company: Annotated[str | None, typer.Option(metavar="NAME", help="For the heading.")] = None,
+    logo: Annotated[Path | None, typer.Option(metavar="FILE", help="PNG, JPEG or SVG.")] = None,
+) -> None:
+    """Write the PDF report of a proving, or the certificate of a calibration.
+
+    report.toml in the archive's folder can keep the company, logo, paper and units.
+    """
+    from provertank import terminal
+    from provertank.archive import open_archive
+    from provertank.reports import letterhead, proving_table, writing
+
+    with open_archive(archive) as opened:
+        head = letterhead.load(opened.folder, company, logo, paper, units)
+        chosen = opened.proving(proving)
+        path = out or Path(writing.file_name(chosen))
+        written = writing.write_document(opened, chosen, path, head)
+    if chosen.kind == "proving":
+        proving_table.print_proving(chosen, head.units, trusted=not written.problems)
+    terminal.say(f"Wrote {path}.")
+    for problem in written.problems:
+        terminal.messages.print(proving_table.printable(f"NOT VERIFIED: {problem}", "bold red"))
+    if written.problems or written.verdict == "fail":
+        raise typer.Exit(1)

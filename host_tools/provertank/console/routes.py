@@ -1,0 +1,155 @@
+"""The console's web application. Every address begins with a token that is new at each start."""
+
+import io
+import secrets
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from flask import Blueprint, Flask, Response, abort, request, send_file
+from werkzeug.exceptions import HTTPException
+
+from prover.errors import InputError
+from provertank.console import browsing, live
+from provertank.console.connection import Connection
+from provertank.errors import UserError
+
+if TYPE_CHECKING:
+    from provertank.console.trainer import Trainer
+
+_STATIC = Path(__file__).parent / "static"
+# Stated here, because Windows takes types from a registry that other programs edit.
+_TYPES = {".html": "text/html", ".css": "text/css", ".js": "text/javascript"}
+_KEYS = tuple("0123456789ABCD*#")
+_HEADERS = {
+    "Content-Security-Policy": "default-src 'none'; script-src 'self'; style-src 'self'; "
+    "img-src data:; connect-src 'self'; base-uri 'none'; form-action 'none'; "
+    "frame-ancestors 'none'",
+    "Cache-Control": "no-store",
+    "Cross-Origin-Opener-Policy": "same-origin",
+    "Cross-Origin-Resource-Policy": "same-origin",
+    "Referrer-Policy": "same-origin",
+    "X-Content-Type-Options": "nosniff",
+}
+
+_Json = dict[str, Any]
+
+
+def create_app(
+    token: str, port: int, connection: Connection, archive: Path | None, trainer: "Trainer | None"
+) -> Flask:
+    app = Flask(__name__, static_folder=None)
+    app.config["MAX_CONTENT_LENGTH"] = 1024
+    app.before_request(lambda: _admit(token, port))
+    app.after_request(_harden)
+    for error in (UserError, InputError, HTTPException):
+        app.register_error_handler(error, _explain)
+    for routes in (_page(), _controller(connection, trainer), _archive(archive)):
+        app.register_blueprint(routes, url_prefix=f"/{token}")
+    return app
+
+
+def _admit(token: str, port: int) -> None:
+    """Host stops a rebound name, Origin another site's script, and the token all who guess."""
+    host = request.headers.get("Host")
+    if host not in (f"127.0.0.1:{port}", f"localhost:{port}"):
+        abort(403, "The console answers only to its loopback address.")
+    if request.headers.get("Origin", f"http://{host}") != f"http://{host}":
+        abort(403, "The console answers only to its own page.")
+    if not secrets.compare_digest(request.path.split("/")[1].encode(), token.encode()):
+        abort(403, "Open the address that `prover console` printed: it is new at each start.")
+
+
+def _harden(response: Response) -> Response:
+    response.headers.update(_HEADERS)
+    return response
+
+
+def _explain(error: Exception) -> tuple[_Json, int]:
+    if isinstance(error, HTTPException):
+        return {"error": error.description}, error.code or 400
+    return {"error": str(error)}, 409
+
+
+def _body() -> _Json:
+    body = request.get_json()
+    return body if isinstance(body, dict) else abort(400, "Send a JSON object.")
+
+
+def _page() -> Blueprint:
+    routes = Blueprint("page", __name__)
+    files = {path.name: path for path in _STATIC.iterdir() if path.suffix in _TYPES}
+
+    @routes.get("/")
+    @routes.get("/static/<name>")
+    def page(name: str = "index.html") -> Response:
+        path = files.get(name) or abort(404)
+        return Response(path.read_bytes(), mimetype=_TYPES[path.suffix])
+
+    return routes
+
+
+def _controller(connection: Connection, trainer: "Trainer | None") -> Blueprint:
+    routes = Blueprint("controller", __name__)
+
+    @routes.get("/state")
+    def state() -> _Json:
+        reading = connection.reading()
+        return {
+            "live": reading and live.describe(reading),
+            "problem": connection.problem,
+            "pull": connection.pull,
+            "training": trainer is not None,
+            "trainer": trainer and trainer.state,
+        }
+
+    @routes.post("/key")
+    def key() -> _Json:
+        pressed = _body().get("key")
+        if pressed not in _KEYS:
+            abort(400, "The keys are 0 to 9, A to D, * and #.")
+        if trainer:
+            trainer.press(str(pressed))
+        else:
+            connection.order("key", key=pressed)
+        return {}
+
+    @routes.post("/stop")
+    def stop() -> _Json:
+        connection.order("stop")
+        return {}
+
+    @routes.post("/pull")
+    def pull() -> _Json:
+        connection.start_pull()
+        return {}
+
+    @routes.post("/trainer")
+    def train() -> _Json:
+        (trainer or abort(404)).act(_body())
+        return {}
+
+    return routes
+
+
+def _archive(folder: Path | None) -> Blueprint:
+    routes = Blueprint("archive", __name__)
+
+    @routes.get("/provings")
+    def provings() -> _Json:
+        return browsing.provings(folder)
+
+    @routes.get("/provings/<reference>")
+    def proving(reference: str) -> _Json:
+        return browsing.proving(folder, reference)
+
+    @routes.get("/report")
+    @routes.get("/report/<reference>")
+    def report(reference: str | None = None) -> Response:
+        name, document = browsing.report(folder, reference)
+        return send_file(io.BytesIO(document), "application/pdf", True, name)
+
+    @routes.get("/history/<int:index>")
+    def history(index: int) -> _Json:
+        return browsing.history(folder, index)
+
+    return routes

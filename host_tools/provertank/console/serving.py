@@ -1,0 +1,84 @@
+"""Starts the console's parts, and ends them in the reverse order."""
+
+import logging
+import secrets
+import socket
+import tempfile
+import threading
+from collections.abc import Iterator
+from contextlib import ExitStack, closing, contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from werkzeug.serving import make_server
+
+from provertank.archive import open_archive
+from provertank.console.connection import Connection
+from provertank.console.routes import create_app
+from provertank.errors import UserError
+
+if TYPE_CHECKING:
+    from provertank.console.trainer import Trainer
+
+_LOOPBACK = "127.0.0.1"
+
+
+@contextmanager
+def console(
+    port: str | None, archive: Path | None, trainer: "Trainer | None" = None
+) -> Iterator[str]:
+    """The page's address. With no `port`, the archive is served while the USB ports are searched."""
+    with open_archive(archive, create=True):
+        pass  # a folder that cannot hold an archive is refused now, not at the first pull
+    with closing(Connection(port, archive)) as connection:
+        if not connection.start() and port:
+            raise UserError(connection.problem)
+        with _server(connection, archive, trainer) as address:
+            yield address
+
+
+@contextmanager
+def training(tank: str, job: str | None, archive: Path | None) -> Iterator[str]:
+    """Simulated runs stay out of the real archive unless one is named."""
+    from provertank.console.trainer import Trainer
+    from provertank.simulator import launch
+
+    trees = _training_settings(tank, job)
+    with ExitStack() as stack:
+        folder = archive or Path(stack.enter_context(tempfile.TemporaryDirectory()))
+        simulator = stack.enter_context(launch("pico", *trees, pace=1, remote_key=True))
+        trainer = stack.enter_context(closing(Trainer(simulator, *trees)))
+        trainer.start()
+        yield stack.enter_context(console(simulator.port, folder, trainer))
+
+
+def _training_settings(tank: str, job: str | None) -> tuple[dict[str, Any], dict[str, Any]]:
+    from prover.control.job import check_against
+    from provertank import settings
+
+    is_file = tank.lower().endswith(".toml")
+    tank_tree = settings.read_tank(Path(tank)) if is_file else settings.example_tank(tank)
+    job = job or ("rack-us" if tank == "rack-500gal" else "diesel")
+    is_file = job.lower().endswith(".toml")
+    job_tree = settings.read_job(Path(job)) if is_file else settings.example_job(job)
+    if not job_tree["meter"]:
+        raise UserError("the trainer proves meters, and this job has none; choose another --job.")
+    check_against(job_tree, tank_tree)
+    return tank_tree, job_tree | {"measure": []}
+
+
+@contextmanager
+def _server(
+    connection: Connection, archive: Path | None, trainer: "Trainer | None"
+) -> Iterator[str]:
+    logging.getLogger("werkzeug").setLevel(logging.ERROR)  # its log would show the token
+    token = secrets.token_urlsafe(24)
+    with socket.create_server((_LOOPBACK, 0)) as listener:
+        port = listener.getsockname()[1]
+        app = create_app(token, port, connection, archive, trainer)
+        server = make_server(_LOOPBACK, port, app, threaded=True, fd=listener.fileno())
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        try:
+            yield f"http://{_LOOPBACK}:{port}/{token}/"
+        finally:
+            server.shutdown()

@@ -1,0 +1,97 @@
+// Polls the state, and decides whether it may be shown as live.
+
+import { downloadReport, showArchive, showHistory } from "./archive.js";
+import { byId, get, post, request, sentence, setText, toast } from "./page.js";
+import { showPanel } from "./panel.js";
+import { showTank } from "./tank.js";
+import { showTrainer } from "./trainer.js";
+
+const POLL_MS = 150;
+const STALE_MS = 1500;
+const VIEWS = { live: () => {}, archive: showArchive, history: showHistory };
+
+let state = null;
+let askedAt = Date.now(); // the wall clock, which goes on while the laptop sleeps
+let unreachable = false;
+let pulls = null;
+
+async function poll() {
+  const asked = Date.now();
+  try {
+    state = await get("state", { timeoutMs: STALE_MS });
+    askedAt = asked;
+    unreachable = false;
+  } catch {
+    unreachable = true;
+  }
+  setTimeout(poll, POLL_MS);
+  show();
+}
+
+function show() {
+  const age = Math.abs(Date.now() - askedAt);
+  const served = !unreachable && age < STALE_MS;
+  if (served && !state) return;
+  const live = served && state.live && age + state.live.age_ms < 2 * STALE_MS ? state.live : null;
+  const trainer = served ? state.trainer : null;
+  showConnection(served, live);
+  showTank(live, trainer);
+  showPanel(live, Boolean(state?.training));
+  showTrainer(trainer, Boolean(state?.training));
+  showPull(served ? state.pull : null, live);
+}
+
+function showConnection(served, live) {
+  document.body.classList.toggle("stale", !live);
+  document.title = live ? "Prover console" : "NOT CONNECTED · Prover console";
+  setText(byId("link"), live ? "Live" : "Not connected");
+  byId("lost").hidden = Boolean(live);
+  const cause = served
+    ? `No connection to the controller. ${sentence(state.problem)}`
+    : "No connection to the console’s program. If it has ended, start prover console again.";
+  setText(byId("lost"), `${cause} Stop will not work from here: use the panel.`);
+  byId("fault").hidden = !live?.fault;
+  if (live?.fault) {
+    setText(byId("fault"), `${live.fault.join(". ")}. Then press # on the controller’s own keypad.`);
+  }
+}
+
+function showPull(pull, live) {
+  byId("pull").disabled = !live || pull.running;
+  const progress = pull?.running && `Pulling ${Math.floor(100 * pull.fraction)} %`;
+  setText(byId("pull"), progress || "Pull the log");
+  if (!pull) return;
+  if (pulls !== null && pull.count !== pulls && !pull.running) {
+    toast(pull.message, pull.ok ? "good" : "bad");
+    showView();
+  }
+  if (!pull.running) pulls = pull.count;
+}
+
+function showView() {
+  const wanted = location.hash.slice(1);
+  const name = Object.hasOwn(VIEWS, wanted) ? wanted : "live";
+  for (const each of Object.keys(VIEWS)) {
+    byId(`${each}-view`).hidden = each !== name;
+    document.querySelector(`nav a[href="#${each}"]`).ariaCurrent = each === name ? "page" : null;
+  }
+  VIEWS[name]();
+}
+
+async function stop() {
+  try {
+    await request("stop", { body: {}, timeoutMs: 6000 });
+    toast("Stopped: the controller’s outputs are off. Close any hand valve.");
+  } catch (error) {
+    toast(`NOT STOPPED: ${error.message} Use the emergency stop.`, "bad");
+  }
+}
+
+byId("stop").addEventListener("click", stop);
+byId("pull").addEventListener("click", () => post("pull"));
+byId("newest-report").addEventListener("click", () => downloadReport("report"));
+addEventListener("hashchange", showView);
+document.addEventListener("visibilitychange", show);
+setInterval(show, 250);
+showView();
+poll();

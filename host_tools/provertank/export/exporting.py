@@ -1,0 +1,45 @@
+"""Chooses what to export, and where it goes."""
+
+import codecs
+import sys
+from contextlib import nullcontext
+from pathlib import Path
+
+from provertank.archive import Archive, database, heads
+from provertank.errors import UserError
+from provertank.output import replacing
+
+_KEPT = (database.FILE_NAME, heads.FILE_NAME, "report.toml")
+
+
+def export(
+    archive: Archive, file_format: str, out: Path | None, reference: str | None, system: str
+) -> int:
+    """The count of provings whose records disagree with their readings. jsonl checks none."""
+    _check_request(archive, file_format, out, reference)
+    with replacing(out) if out else nullcontext(sys.stdout.buffer) as file:
+        if file_format == "jsonl":
+            file.writelines(archive.lines())
+            return 0
+        from provertank.export import formats
+
+        if file_format == "worksheet":
+            return formats.write_worksheet(archive.proving(reference), file)
+        provings = [archive.proving(reference)] if reference else archive.provings()
+        if file_format == "xlsx":
+            return formats.write_xlsx(provings, file, system)
+        if out:
+            file.write(codecs.BOM_UTF8)  # without it Excel reads a local code page
+        return formats.write_csv(provings, file, system)
+
+
+def _check_request(
+    archive: Archive, file_format: str, out: Path | None, reference: str | None
+) -> None:
+    if file_format == "jsonl" and reference:
+        raise UserError("jsonl is the whole chain of records; leave out --proving.")
+    if out is None:
+        if file_format == "xlsx" and sys.stdout.isatty():
+            raise UserError("a workbook cannot be shown on a terminal; give --out runs.xlsx.")
+    elif out.resolve().parent == archive.folder.resolve() and out.name.lower().startswith(_KEPT):
+        raise UserError(f"{out} belongs to the archive; give --out another name.")

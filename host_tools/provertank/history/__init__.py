@@ -1,0 +1,1 @@
+"""How meters and tanks have behaved from one proving to the next."""

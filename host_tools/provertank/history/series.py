@@ -1,0 +1,133 @@
+"""Sorts an archive's provings into series of like with like. Floats here serve statistics only."""
+
+import math
+import statistics
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from typing import Any
+
+from prover.metrology import fixed, units, verdict
+from provertank.archive import Proving
+from provertank.reports.notation import symbol
+from provertank.reports.recompute import is_simulated, reading
+
+
+@dataclass(frozen=True)
+class MeterPoint:
+    reference: str
+    time: int | None
+    method: str
+    as_found: str | None  # None if the meter was adjusted before its first run at this rate
+    as_left: str | None  # None if it was not proved at this rate after its last adjustment
+    adjusted: bool
+
+
+@dataclass(frozen=True)
+class TankPoint:
+    reference: str
+    time: int | None
+    rules: dict[str, Any]
+    first_drain: float | None  # mean, in s
+    final_drain: float | None
+    deviation: float | None  # of like runs, in %
+    degrees_of_freedom: int
+
+
+@dataclass
+class History:
+    """A factor depends on product and flow rate, and a drain on the product's viscosity."""
+
+    meters: dict[tuple[str, ...], list[MeterPoint]] = field(default_factory=dict)
+    tanks: dict[tuple[str, ...], list[TankPoint]] = field(default_factory=dict)
+
+
+def gather(provings: Iterable[Proving], meter: str | None, tank: str | None) -> History:
+    """Everything, or only the meter and the tank that are named."""
+    history = History()
+    everything = meter is None and tank is None
+    for proving in provings:
+        with reading(proving):
+            setup = proving.setup
+            origin = "simulated" if is_simulated(proving) else ""
+            product = setup.get("liquid", {}).get("name", "calibration")
+            if proving.kind == "proving" and (everything or setup["meter"]["id"] == meter):
+                for rate, point in _meter_points(proving):
+                    key = (setup["meter"]["id"], setup.get("customer", ""), product, rate, origin)
+                    history.meters.setdefault(key, []).append(point)
+            if (everything or setup["tank"]["id"] == tank) and (drained := _tank_point(proving)):
+                history.tanks.setdefault((setup["tank"]["id"], product, origin), []).append(drained)
+    return history
+
+
+def _meter_points(proving: Proving) -> Iterator[tuple[str, MeterPoint]]:
+    setup = proving.setup
+    last = max((run.get("adjustments", 0) for run in proving.runs), default=0)
+    factors: dict[str, dict[int, str]] = {}
+    for group in verdict.judge(setup, proving.runs)["groups"]:
+        rate = _rate_name(group["flow_rate"])
+        factors.setdefault(rate, {})[group["adjustments"]] = group["meter_factor"]
+    for rate, by_stage in factors.items():
+        stages = by_stage.get(0), by_stage.get(last), last > 0
+        yield rate, MeterPoint(proving.reference, setup["time"], setup["method"], *stages)
+
+
+def _rate_name(flow_rate: str | None) -> str:
+    """The same for "500 L/min" and "500.0 L/min"."""
+    if not flow_rate:
+        return ""
+    unit = flow_rate.partition(" ")[2]
+    return symbol(units.text(units.parse(flow_rate, "flow_rate"), "flow_rate", unit))
+
+
+def _tank_point(proving: Proving) -> TankPoint | None:
+    drains = _distinct_drains(proving)
+    deviation, degrees_of_freedom = _pooled_deviation(proving)
+    if not drains:
+        return None
+    first, final = (_mean_seconds(drains, key) for key in ("first_ms", "final_ms"))
+    setup = proving.setup
+    return TankPoint(
+        proving.reference,
+        setup["time"],
+        setup["drain"],
+        first,
+        final,
+        deviation,
+        degrees_of_freedom,
+    )
+
+
+def _distinct_drains(proving: Proving) -> list[dict[str, Any]]:
+    """Failed drains too. One drain can stand on a wet-down, the next run and a fault."""
+    records = sorted([*proving.runs, *proving.events], key=lambda record: record["seq"])
+    drains: list[dict[str, Any]] = []
+    counted = False
+    for record in records:
+        drain = {k: v for k, v in record.get("drain", {}).items() if k in ("first_ms", "final_ms")}
+        is_counted = record.get("status") == "counted"
+        if drain and (drains[-1:] != [drain] or (counted and is_counted)):
+            drains.append(drain)
+        counted = is_counted
+    return drains
+
+
+def _mean_seconds(drains: list[dict[str, Any]], key: str) -> float | None:
+    times = [drain[key] / 1000 for drain in drains if key in drain]
+    return statistics.fmean(times) if times else None
+
+
+def _pooled_deviation(proving: Proving) -> tuple[float | None, int]:
+    """NIST SOP 26 4.1: as-found and as-left runs are never mixed. Nor are flow rates."""
+    name = "meter_factor" if proving.kind == "proving" else "volume"
+    like_runs: dict[tuple[int, str], list[float]] = {}
+    for run in proving.runs:
+        if run["status"] == "counted":
+            key = run.get("adjustments", 0), _rate_name(run.get("flow_rate"))
+            like_runs.setdefault(key, []).append(fixed.parse(run["result"][name]) / fixed.ONE)
+    squares, degrees_of_freedom = 0.0, 0
+    for values in like_runs.values():
+        mean = statistics.fmean(values)
+        squares += sum((100 * (value / mean - 1)) ** 2 for value in values)
+        degrees_of_freedom += len(values) - 1
+    deviation = math.sqrt(squares / degrees_of_freedom) if degrees_of_freedom else None
+    return deviation, degrees_of_freedom

@@ -1,0 +1,80 @@
+"""What is said and drawn about one series, alike on terminal, paper and console."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from provertank.history.control_limits import FEWEST_POINTS, Limits
+from provertank.reports import charts
+from provertank.reports.charts import Trace
+from provertank.reports.notation import moment
+
+_MOST_DATES = 7
+
+TOO_FEW = f"Control limits need {FEWEST_POINTS + 1} provings."
+
+
+@dataclass(frozen=True)
+class Plot:
+    """Provings stand at equal steps, numbered from 0."""
+
+    title: str
+    traces: list[Trace]
+    least_span: float
+
+
+@dataclass(frozen=True)
+class Study:
+    kind: str  # "meter" or "tank"
+    name: str
+    title: str
+    state: str  # a sentence about the newest proving
+    flags: list[dict[str, str]]  # a name and a message, about the newest proving
+    points: list[dict[str, Any]]
+    table: dict[str, Any]
+    plots: list[Plot]
+
+    def charts(self) -> list[str]:
+        count = len(self.points)
+        places = range(count - 1, -1, -math.ceil(count / _MOST_DATES))
+        labels: dict[float, str] = {at: date(self.points[at]["time"]) for at in places}
+        margin = max(0.5, count * 0.06)
+        x = charts.Axis("", -margin, count - 1 + margin, labels)
+        return [charts.draw(plot.traces, x, _y_axis(plot), 190) for plot in self.plots]
+
+
+def date(time: int | None) -> str:
+    return moment(time, "%Y-%m-%d")
+
+
+def flag(name: str, message: str) -> dict[str, str]:
+    return {"name": name, "message": message}
+
+
+def level(values: Sequence[float | None]) -> list[tuple[float, float | None]]:
+    """A line that is level across each proving, and ends with a break."""
+    steps = [(at + side, value) for at, value in enumerate(values) for side in (-0.5, 0.5)]
+    return [*steps, (0, None)]
+
+
+def limit_traces(limits: Sequence[Limits | None]) -> list[Trace]:
+    low, centre, high = (level([each and each[side] for each in limits]) for side in range(3))
+    return [
+        Trace("", centre, charts.PALE),
+        Trace("Control limits", low + high, charts.GREY, "dashes"),
+    ]
+
+
+def value_traces(name: str, values: Sequence[float | None], flagged: Sequence[bool]) -> list[Trace]:
+    points = [(at, value) for at, value in enumerate(values) if value is not None]
+    return [
+        Trace("", points, charts.BLUE),
+        Trace(name, points, charts.BLUE, "dots"),
+        Trace("Flagged", [point for point in points if flagged[point[0]]], charts.RED, "big dots"),
+    ]
+
+
+def _y_axis(plot: Plot) -> charts.Axis:
+    values = [value for trace in plot.traces for _, value in trace.points if value is not None]
+    return charts.round_axis(plot.title, values, plot.least_span)

@@ -1,0 +1,53 @@
+"""A proving's errors against flow rate, between their limits."""
+
+from dataclasses import replace
+from typing import Any
+
+from prover.metrology import units
+from provertank.reports import charts, summary
+from provertank.reports.charts import Trace
+from provertank.reports.notation import Notation
+from provertank.reports.recompute import Recomputed
+
+_STAGE_COLOURS = {"as found": charts.ORANGE, "as left": charts.BLUE}
+
+
+def error_chart(checked: Recomputed, notation: Notation) -> str | None:
+    """Against the run's number where a flow rate is not known. None if no run was counted."""
+    runs = checked.counted
+    if not runs:
+        return None
+    rates = [_flow_rate(run, notation) for run in runs]
+    if all(rates):
+        places = rates
+        x = charts.round_axis(f"Flow rate, {notation.unit('flow_rate')}", rates, max(rates) / 2)
+    else:
+        places = [run["number"] for run in runs]
+        x = charts.round_axis("Run", places, 3)
+        x = replace(x, labels={at: f"{at:.0f}" for at in x.labels if at > 0 and at == int(at)})
+    errors = [float(run["result"]["error_percent"]) for run in runs]
+    stages: dict[str, list[tuple[float, float]]] = {}
+    for run, place, error in zip(runs, places, errors, strict=True):
+        stage = summary.stage(checked, run.get("adjustments", 0))
+        name = stage if stage in _STAGE_COLOURS else "between adjustments"
+        stages.setdefault(name, []).append((place, error))
+    traces = [
+        Trace(name.capitalize(), points, _STAGE_COLOURS.get(name, charts.PALE), "dots")
+        for name, points in stages.items()
+    ]
+    stated = checked.judged["max_error_percent"]
+    limit = float(stated or 0)
+    if stated:
+        lines = [(x.low, limit), (x.high, limit), (x.low, None), (x.low, -limit), (x.high, -limit)]
+        traces.append(Trace(f"Limit ±{stated} %", lines, charts.RED, "dashes"))
+    y = charts.round_axis("Error, % (+ reads high)", [*errors, limit, -limit], 0.1)
+    return charts.draw(traces, x, y)
+
+
+def _flow_rate(run: dict[str, Any], notation: Notation) -> float:
+    """The measured rate, else the nominal one, else zero."""
+    if "flow_rate" in run["result"]:
+        litres_a_minute = notation.litres(run["result"]["flow_rate"])
+    else:
+        litres_a_minute = units.read(run, "flow_rate", "flow_rate", 0)
+    return float(notation.base(litres_a_minute, "flow_rate"))

@@ -1,0 +1,123 @@
+"""Who, what and with what: the labelled facts at the head of a proving report."""
+
+from typing import Any
+
+from prover.metrology import fixed, limits, liquids
+from provertank.reports.notation import Notation, moment, symbol
+from provertank.reports.recompute import Recomputed
+
+_Facts = list[tuple[str, str]]
+
+_METHODS = {
+    "iso-8222": "ISO 8222:2020, clause 10",
+    "iso-4267-2": "ISO 4267-2:1988, with its rounding",
+    "oiml-r120": "OIML R 120:2010, 4.7",
+}
+_CORRECTIONS = {
+    "crude": "API MPMS 11.1-2004, crude oil",
+    "refined": "API MPMS 11.1-2004, refined products",
+    "lube": "API MPMS 11.1-2004, lubricating oil",
+    "special": "API MPMS 11.1-2004, special liquid",
+    "linear": "Linear, by the stated coefficient",
+    "water": "Water, ISO 8222 Annex A",
+    "table-54a": "ISO 91-1 table 54A",
+    "table-54b": "ISO 91-1 table 54B",
+    "table-54d": "ISO 91-1 table 54D",
+}
+
+
+def particulars(checked: Recomputed, notation: Notation) -> dict[str, _Facts]:
+    setup = checked.setup
+    sections = {
+        "job": _job(setup),
+        "meter": _meter(setup, notation),
+        "liquid": _liquid(setup["liquid"], notation),
+        "tank": _tank(setup, notation),
+        "limits": _limits(checked),
+    }
+    return {name: [fact for fact in facts if fact[1]] for name, facts in sections.items()}
+
+
+def _stated(notation: Notation, table: dict[str, Any], key: str, kind: str) -> str:
+    return notation.quantity(table[key], kind) if key in table else ""
+
+
+def _job(setup: dict[str, Any]) -> _Facts:
+    procedure = setup["meter"].get("procedure")
+    return [
+        ("Customer", setup.get("customer", "not stated")),
+        ("Location", setup.get("site", "not stated")),
+        ("Date", moment(setup.get("time"), "%Y-%m-%d %H:%M (UTC%z)")),
+        ("Technician", setup.get("technician", "")),
+        ("Calculation", _METHODS[setup["method"]]),
+        ("Procedure", f"OIML R 120, clause {procedure}" if procedure else ""),
+    ]
+
+
+def _meter(setup: dict[str, Any], notation: Notation) -> _Facts:
+    meter = setup["meter"]
+    delivers = meter.get("direction") == "deliver"
+    k_factor = _stated(notation, meter, "k_factor", "k_factor")
+    return [
+        ("Designation", meter["id"]),
+        ("Model", meter.get("model", "not stated")),
+        ("Serial number", meter.get("serial", "not stated")),
+        ("Indicates", "Volume at base temperature" if meter.get("compensated") else "Gross volume"),
+        ("K-factor in use", k_factor.replace("/", "pulses/")),
+        ("Minimum quantity", _stated(notation, meter, "minimum_quantity", "volume")),
+        ("Direction", "The tank delivers to it" if delivers else "It fills the tank"),
+    ]
+
+
+def _liquid(liquid: dict[str, Any], notation: Notation) -> _Facts:
+    base = notation.quantity(liquid["base_temperature"], "temperature")
+    density = _stated(notation, liquid, "base_density", "density")
+    observed = _stated(notation, liquid, "observed_density", "density")
+    if observed:
+        observed += " at " + notation.quantity(liquid["observed_temperature"], "temperature")
+        base_density = liquids.load(liquid).base_density or 0
+        density = f"{notation.base(base_density, 'density')} {notation.unit('density')}"
+    return [
+        ("Product", liquid.get("name", "not stated")),
+        ("Correction", _CORRECTIONS[liquid["kind"]]),
+        ("Base temperature", base),
+        ("Base density", density),
+        ("Observed density", observed),
+        ("Expansion α", _stated(notation, liquid, "cubical_expansion", "expansion")),
+        ("Compressibility", liquid.get("compressibility", "")),
+        ("Vapour pressure", _stated(notation, liquid, "vapour_pressure", "pressure")),
+        ("Salinity", liquid.get("salinity", "")),
+        ("Relative density", liquid.get("relative_density", "")),
+        ("Viscosity", _stated(notation, liquid, "viscosity", "viscosity") or "not stated"),
+    ]
+
+
+def _tank(setup: dict[str, Any], notation: Notation) -> _Facts:
+    tank, certificate = setup["tank"], setup["certificate"]
+    reference = notation.quantity(tank["reference_temperature"], "temperature")
+    nominal = symbol(tank.get("nominal_volume", ""))
+    validity = "EXPIRED" if certificate.get("expired") else "valid until"
+    expires = f", {validity} {certificate['expires']}" if "expires" in certificate else ""
+    uncertainty = _stated(notation, certificate, "uncertainty", "volume")
+    coverage = certificate.get("coverage_factor", "2")
+    return [
+        ("Identification", tank["id"]),
+        ("Type and capacity", f"Proving tank {nominal}"),
+        ("Certificate", certificate["number"] + expires),
+        ("Certified volume", f"{notation.quantity(tank['volume'], 'volume')} at {reference}"),
+        ("Its uncertainty", uncertainty and f"{uncertainty} (k = {coverage})"),
+        ("Expansion β", _stated(notation, tank, "cubical_expansion", "expansion")),
+        ("Neck scale factor", tank.get("scale_factor", "")),
+        ("Bottom scale factor", tank.get("bottom_scale_factor", "")),
+    ]
+
+
+def _limits(checked: Recomputed) -> _Facts:
+    judged, runs = checked.judged, checked.setup.get("limits", {}).get("runs", "All")
+    limit = judged["max_error_percent"]
+    _, allowed, _ = limits.resolve(checked.setup)
+    agreement = f"{runs} consecutive runs within a range of {fixed.text(allowed or 0)} %"
+    return [
+        ("Limit", f"±{limit} % for each run ({judged['limit_source']})" if limit else "not stated"),
+        ("Repeatability", agreement if allowed else ""),
+    ]

@@ -1,0 +1,91 @@
+"""A proving on the terminal."""
+
+from typing import Any
+
+from rich import box
+from rich.table import Table
+from rich.text import Text
+
+from provertank import terminal
+from provertank.archive import Proving
+from provertank.reports import run_log, summary
+from provertank.reports.notation import Cell, Notation, factor, plain, seconds
+from provertank.reports.recompute import Recomputed, is_simulated, reading, recompute
+
+_STYLES = {"good": "bold green", "bad": "bold red", "warn": "bold yellow", "plain": "bold"}
+
+
+def print_proving(proving: Proving, units: str | None = None, trusted: bool = True) -> None:
+    """Its runs, recomputed, then its verdict. `trusted` is false if its chain is broken."""
+    checked = recompute(proving)
+    with reading(proving):
+        setup = proving.setup
+        names = [
+            f"Meter {setup['meter']['id']}",
+            setup["liquid"].get("name"),
+            setup.get("customer"),
+        ]
+        title = ", ".join(filter(None, names)) + (" (simulated)" if is_simulated(proving) else "")
+        runs = run_table(checked, Notation(setup, units))
+        outcome = summary.outcome(checked, trusted)
+    terminal.results.print(printable(title, "bold"))
+    print_table(runs)
+    headline = Text(outcome["headline"], _STYLES[outcome["tone"]])
+    terminal.results.print(headline, printable(" ".join(outcome["sentences"])))
+    for line in (*checked.problems, *summary.warnings(checked)):
+        terminal.results.print(printable(line, "yellow"))
+
+
+def run_table(checked: Recomputed, notation: Notation) -> dict[str, Any]:
+    volume = notation.unit("volume")
+    header = ["Run", "Status", "First\ndrain s", "Final\ndrain s", f"Tank\n{volume}"]
+    header += [f"Meter\n{volume}", "Meter\nfactor", "Error\n%"]
+    rows = [_row(checked, notation, run) for run in checked.runs]
+    return {"header": header, "rows": rows, "words": [1]}
+
+
+def print_table(contents: dict[str, Any]) -> None:
+    table = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False, padding=(0, 1, 0, 0))
+    for index, heading in enumerate(contents["header"]):
+        if index in contents["words"]:
+            table.add_column(printable(heading))
+        else:
+            table.add_column(printable(heading), justify="right", no_wrap=True)
+    for row in contents["rows"]:
+        table.add_row(*map(_styled, row))
+    terminal.results.print(table)
+
+
+def printable(text: str, style: str = "") -> Text:
+    """No control codes, and signs that a Windows code page has, when output is redirected."""
+    text = "".join(each if each.isprintable() or each == "\n" else " " for each in text)
+    encoding = terminal.results.encoding
+    text = text.replace("\N{MINUS SIGN}", "-").encode(encoding, "replace").decode(encoding)
+    return Text(text, style)
+
+
+def _styled(cell: Cell) -> Text:
+    tone = None if isinstance(cell, str) else cell.get("tone")
+    return printable(plain(cell), _STYLES[tone] if tone else "")
+
+
+def _row(checked: Recomputed, notation: Notation, run: dict[str, Any]) -> list[Cell]:
+    drain = run.get("drain", {})
+    status = run_log.status_cell(run)
+    if run["status"] == "void":
+        status = {"text": f"void: {summary.reason(run.get('reason'))}", "tone": "bad"}
+    elif run["status"] == "counted" and any(each.get("adjustments") for each in checked.runs):
+        status = summary.stage(checked, run.get("adjustments", 0))
+    row = [
+        str(run["number"]),
+        status,
+        seconds(drain.get("first_ms")),
+        seconds(drain.get("final_ms")),
+    ]
+    if run["status"] != "counted":
+        return [*row, "", "", "", ""]
+    result = run["result"]
+    for name in ("tank_volume", "meter_volume"):
+        row.append(notation.base(notation.litres(result[name]), "volume"))
+    meter_factor = factor(checked.setup["method"], result["meter_factor"])
+    return [*row, meter_factor, summary.error_cell(checked, run)]

@@ -1,0 +1,140 @@
+"""A proving's outcome in words and in one table, alike on paper, terminal and console."""
+
+from typing import Any
+
+from prover.control.faults import FAULTS
+from prover.metrology import fixed
+from provertank.reports.notation import ABSENT, Cell, Notation, factor, percent
+from provertank.reports.recompute import Recomputed
+
+TONES = {"pass": "good", "fail": "bad", "incomplete": "warn", None: "plain"}
+
+
+def outcome(checked: Recomputed, trusted: bool = True) -> dict[str, Any]:
+    """The verdict's headline, its tone, and sentences that say which way the meter errs and why."""
+    judged = checked.judged
+    headline = (judged["verdict"] or "no verdict").upper()
+    tone = TONES[judged["verdict"]]
+    if checked.problems or not trusted:
+        headline, tone = "NOT VERIFIED", "bad"
+    if judged["meter_factor"] is None:
+        return {"headline": headline, "tone": tone, "sentences": ["No run was counted."]}
+    sentences = [_figures(checked), *_reasons(checked), *_as_found(checked)]
+    return {"headline": headline, "tone": tone, "sentences": sentences}
+
+
+def results(checked: Recomputed, notation: Notation) -> dict[str, Any]:
+    """One row for each stage and flow rate."""
+    header = ["Stage", f"Flow, {notation.unit('flow_rate')}", "Runs in mean", "Meter factor"]
+    header += ["Error, %", "Range, %", "Meter reads", "Verdict"]
+    rows = [_result_row(checked, notation, group) for group in checked.judged["groups"]]
+    return {"header": header, "rows": rows, "words": [0, 2, 6, 7]}
+
+
+def warnings(checked: Recomputed) -> list[str]:
+    warnings = [warning["message"] for warning in checked.judged["warnings"]]
+    if checked.setup["certificate"].get("expired"):
+        warnings.insert(0, "The tank’s certificate had expired.")
+    if any(event.get("passed") is False for event in checked.proving.events):
+        warnings.insert(0, "A leak test failed.")
+    return warnings
+
+
+def stage(checked: Recomputed, adjustments: int) -> str:
+    if not adjustments:
+        return "as found"
+    last = max(run.get("adjustments", 0) for run in checked.runs)
+    return "as left" if adjustments == last else f"adjustment {adjustments}"
+
+
+def reason(name: str | None) -> str:
+    return FAULTS[name][0] if name in FAULTS else name or "No reason recorded"
+
+
+def is_over_limit(checked: Recomputed, run: dict[str, Any]) -> bool:
+    limit = checked.judged["max_error_percent"]
+    return bool(limit) and abs(fixed.parse(run["result"]["error_percent"])) > fixed.parse(limit)
+
+
+def error_cell(checked: Recomputed, run: dict[str, Any]) -> Cell:
+    error, limit = run["result"]["error_percent"], checked.judged["max_error_percent"]
+    cell = {"text": percent(checked.setup["method"], error, limit), "strong": True}
+    return {**cell, "tone": "bad"} if is_over_limit(checked, run) else cell
+
+
+def _result_row(checked: Recomputed, notation: Notation, group: dict[str, Any]) -> list[Cell]:
+    method = checked.setup["method"]
+    verdict = group["verdict"]
+    return [
+        stage(checked, group["adjustments"]).capitalize(),
+        notation.number(group["flow_rate"], "flow_rate"),
+        _numbers([checked.runs[index] for index in group["runs"]]),
+        {"text": factor(method, group["meter_factor"]), "strong": True},
+        percent(method, group["error_percent"], checked.judged["max_error_percent"]),
+        percent(method, group["range_percent"]).lstrip("+"),
+        _direction(percent(method, group["error_percent"])),
+        {"text": verdict, "tone": TONES[verdict]} if verdict else ABSENT,
+    ]
+
+
+def _direction(error: str) -> str:
+    return {"+": "high", "\N{MINUS SIGN}": "low"}.get(error[0], "true")
+
+
+def _figures(checked: Recomputed) -> str:
+    judged, method = checked.judged, checked.setup["method"]
+    error = percent(method, judged["error_percent"], judged["max_error_percent"])
+    last = judged["groups"][-1]["adjustments"]
+    rates = sum(group["adjustments"] == last for group in judged["groups"])
+    opening = stage(checked, last).capitalize() + (
+        f", over {rates} flow rates" if rates > 1 else ""
+    )
+    words = {
+        "high": f"reads high: it shows {error[1:]} % more than passes through it",
+        "low": f"reads low: it shows {error[1:]} % less than passes through it",
+        "true": "reads true to the digits shown",
+    }[_direction(error)]
+    meter_factor = factor(method, judged["meter_factor"])
+    return f"{opening}, the meter {words}. Meter factor {meter_factor}, error {error} %."
+
+
+def _reasons(checked: Recomputed) -> list[str]:
+    judged = checked.judged
+    if judged["verdict"] is None:
+        return ["No limit was stated."]
+    limit = f"the limit of ±{judged['max_error_percent']} %"
+    last = judged["groups"][-1]["adjustments"]
+    runs = [run for run in checked.counted if run.get("adjustments", 0) == last]
+    over = [run for run in runs if is_over_limit(checked, run)]
+    reasons = [f"Every run of this stage is within {limit}."]
+    if over:
+        subject = f"Runs {_numbers(over)} are" if over[1:] else f"Run {_numbers(over)} is"
+        reasons = [f"{subject} beyond {limit}."]
+    if any(not group["repeatable"] for group in judged["groups"] if group["adjustments"] == last):
+        reasons.append("Too few consecutive runs agree.")
+    elif judged["verdict"] == "incomplete":
+        reasons.append("The meter was not proved in full after its last adjustment.")
+    return reasons
+
+
+def _as_found(checked: Recomputed) -> list[str]:
+    """An adjustment must not hide how the meter had been billing."""
+    groups = checked.judged["groups"]
+    found = [group for group in groups if not group["adjustments"]]
+    if not found or len(found) == len(groups):
+        return []
+    worst = max(found, key=lambda group: abs(fixed.parse(group["error_percent"])))
+    error = percent(checked.setup["method"], worst["error_percent"])
+    failed = " and failed" if any(group["verdict"] == "fail" for group in found) else ""
+    return [f"As found it read {_direction(error)} (error up to {error} %){failed}."]
+
+
+def _numbers(runs: list[dict[str, Any]]) -> str:
+    """Such as "2–4, 7"."""
+    spans: list[list[int]] = []
+    for run in runs:
+        if spans and spans[-1][-1] + 1 == run["number"]:
+            spans[-1].append(run["number"])
+        else:
+            spans.append([run["number"]])
+    return ", ".join(f"{span[0]}–{span[-1]}" if span[1:] else str(span[0]) for span in spans)

@@ -1,0 +1,109 @@
+#import "style.typ": *
+#show: sheet.with(
+  title: "Meter proving report",
+  subtitle: "No. " + data.reference,
+  reference: data.reference,
+  stamp: data.stamp,
+)
+
+#if data.problems != () {
+  banner("DO NOT SIGN", tone: "bad")[
+    *The records behind this report do not verify.* #list(..data.problems)
+  ]
+}
+#if data.simulated {
+  banner("SIMULATED", tone: "warn")[These runs come from the simulator. No real meter was proved.]
+}
+#banner(data.outcome.headline, tone: data.outcome.tone, data.outcome.sentences.join(" "))
+
+#side-by-side[= Proving
+  #facts(data.job)][= Meter
+  #facts(data.meter)]
+#side-by-side[= Test liquid
+  #facts(data.liquid)][= Standard
+  #facts(data.tank)]
+
+#if data.results.rows != () [
+  = Results
+  #figures(data.results.header, data.results.rows, words: data.results.words,
+    columns: (auto, auto, 1fr, auto, auto, auto, auto, auto))
+  #facts(data.limits + if data.budget != none { (("Uncertainty", data.budget.statement),) })
+  #chart("error", alt: "The error of each counted run, between the limits")
+]
+#if data.warnings != () { banner("Note", tone: "warn", list(..data.warnings)) }
+
+#let signing = signatures((("Technician", data.technician), ("For the owner", ""), ("Inspector", "")))
+
+// Only the report's own labels pass through here: "t_s" becomes t with a subscript s.
+#let item(label) = {
+  let (name, ..index) = label.split("_")
+  [#name#if index != () { sub(typographic: false, size: 0.75em, index.first()) }]
+}
+
+#for (index, part) in data.sheets.enumerate() {
+  block(breakable: false, above: 4.5mm, {
+    if index == 0 [= Counted runs]
+    figures(
+      ("No.", "Item", "Unit") + part.runs,
+      part.rows.map(((number, label, ..cells)) => (number, item(label), ..cells)),
+      columns: (auto, auto, auto) + (1fr,) * part.runs.len(), words: (0, 1, 2), dense: true,
+    )
+    small[#super(typographic: false)[T] Typed by the operator.
+      #super(typographic: false)[M] Measured by the controller.
+      Other values are computed. Item numbers are those of OIML R 120 Annex A.]
+  })
+}
+#if data.sheets != () {
+  small[
+    $V'_s = "certified volume" + V_(s 2) - V_(s 1)$; #h(0.5em) $V_s = V'_s + v$; #h(0.5em)
+    $E' = 100 (V_m - V_s) slash V_s$; #h(0.5em) $E_alpha = 100 alpha (t_s - t_m)$; #h(0.5em)
+    $E_beta = 100 beta (t_r - t_s)$, where $t_r$ is the tank's reference temperature and $alpha$,
+    unless stated, the liquid's mean coefficient between $t_s$ and $t_m$.
+    #if data.method == "oiml-r120" [
+      $E = E' + E_alpha + E_beta$; #h(0.5em) meter factor $= 100 slash (100 + E)$.
+    ] else [
+      Meter factor
+      $= V_s C_(t s) C_(t l, "tank") slash (V_m C_(t l, "meter") C_(p l))$; #h(0.5em)
+      $E = 100 (1 slash "meter factor" - 1)$. Items 13 to 15 only explain $E$.
+    ]
+    The true volume is the indicated volume times the meter factor. A positive error means that the
+    meter reads high, as OIML signs it; US inspectors often use the opposite sign.
+  ]
+}
+
+#if data.drains.rows != () [
+  = Runs and drains
+  #block(sticky: true, data.drain_rule)
+  #figures(data.drains.header, data.drains.rows, words: data.drains.words, dense: true,
+    columns: (auto,) * 3 + (1fr,) * (data.drains.header.len() - 4) + (auto,))
+]
+
+= Voided runs
+#if data.voids.rows == () [None.] else {
+  figures(data.voids.header, data.voids.rows, columns: (auto, auto, auto, 1fr), words: range(4))
+}
+
+#if data.events.rows != () [
+  = Faults and leak tests
+  #figures(data.events.header, data.events.rows, columns: (auto, auto, 1fr), words: range(3))
+]
+
+#if data.budget != none {
+  block(breakable: false, above: 4.5mm)[
+    = Uncertainty of the meter factor
+    #figures(data.budget.header, data.budget.rows, columns: (1fr, auto, auto), words: (0, 1),
+      dense: true)
+    Expanded uncertainty, by the GUM: #data.budget.statement.
+  ]
+}
+
+#block(breakable: false, above: 4.5mm)[
+  = Record
+  #side-by-side(
+    facts((("Controller", code(data.record.controller)), ("Seal counter", data.record.seal_count))),
+    facts((("Firmware hash", code(data.record.firmware)), ("Parameters hash", code(data.record.parameters)))),
+    above: 0mm,
+  )
+  #facts((("Chain hash", code(data.record.chain_hash)), ("Check", data.record.check)))
+  #signing
+]
