@@ -5,7 +5,7 @@ from xml.etree import ElementTree
 
 import pytest
 
-from provertank import boards
+from provertank import boards, device_files
 from provertank.boards import wiring
 from provertank.errors import UserError
 from tests.hardware.bench import BOARDS
@@ -61,6 +61,24 @@ def test_a_valve_cannot_move_to_the_expander():
     outputs = {name: gpio for name, gpio in board.outputs.items() if name != "pump"}
     with pytest.raises(UserError, match="pump has no pin; EXPANDER must hold just"):
         boards.check(replace(board, outputs=outputs, expander=("pump", *board.expander[1:])))
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "complaint"),
+    [
+        ('(0, "up", 1)', "0", "INPUTS estop is wrong"),
+        ("SPI_BUS =", "SPI =", "SPI_BUS is wrong"),
+        ('(0, "up", 1)', "(0, up, 1)", "'up' is not defined"),
+        ('"pump": 22}', '"pump": 22', "line"),
+    ],
+)
+def test_a_mistyped_board_file_gets_one_sentence(old, new, complaint, tmp_path, monkeypatch):
+    source = (device_files.BOARDS / "pico" / "board.py").read_text(encoding="utf-8")
+    (tmp_path / "mine").mkdir()
+    (tmp_path / "mine" / "board.py").write_text(source.replace(old, new), encoding="utf-8")
+    monkeypatch.setattr(device_files, "BOARDS", tmp_path)
+    with pytest.raises(UserError, match=f"boards/mine/board.py, .*{complaint}"):
+        boards.load("mine")
 
 
 def test_an_unknown_board_lists_the_known_ones():

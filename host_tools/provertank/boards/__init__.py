@@ -5,6 +5,8 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+from pydantic import TypeAdapter, ValidationError
+
 from prover.control.signals import INPUTS, OUTPUTS
 from provertank.device_files import sources
 from provertank.errors import UserError
@@ -56,11 +58,17 @@ class Board:
 
 
 def load(name: str) -> Board:
-    constants = runpy.run_path(str(sources(name)["/lib/board.py"]))
+    source = sources(name)["/lib/board.py"]
     try:
-        return Board(**{field: constants[field.upper()] for field in Board.__dataclass_fields__})
-    except KeyError as missing:
-        raise UserError(f"boards/{name}/board.py has no {missing.args[0]}: add it.") from None
+        constants = runpy.run_path(str(source))
+        return TypeAdapter(Board).validate_python({k.lower(): v for k, v in constants.items()})
+    except ValidationError as error:
+        first = error.errors()[0]
+        place = " ".join([str(first["loc"][0]).upper(), *map(str, first["loc"][1:])])
+        reason = f"{place} is wrong ({first['msg']})"
+    except (SyntaxError, NameError) as error:
+        reason = str(error)
+    raise UserError(f"In boards/{name}/board.py, {reason}: correct the file.")
 
 
 def check(board: Board) -> None:
