@@ -31,13 +31,13 @@ def _hash(paths: "list[str]") -> str:
             while chunk := file.read(1024):
                 content.update(chunk)
         listing.update((content.digest().hex() + "  " + path + "\n").encode())
-    return listing.digest().hex()
+    return str(listing.digest().hex())
 
 
 def _read_contents() -> "list[str]":
     try:
         with open(_CONTENTS) as file:
-            return file.read().split()
+            return str(file.read()).split()
     except OSError:
         return []
 
@@ -72,6 +72,7 @@ def _installed() -> bool:
 
 if _installed() and not _maintenance_requested():
     import board
+
     from controller import app
 
     try:

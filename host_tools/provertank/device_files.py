@@ -24,7 +24,7 @@ def board_names() -> list[str]:
 def sources(board: str) -> dict[str, Path]:
     """Each source file by its path on the board."""
     if board not in board_names():
-        raise UserError(f"There is no board named {board!r}: use {', '.join(board_names())}.")
+        raise UserError(f"there is no board named {board!r}: use {', '.join(board_names())}.")
     found = {f"/{name}": FIRMWARE / name for name in ("boot.py", "main.py")}
     found["/lib/board.py"] = BOARDS / board / "board.py"
     for package in (Path(prover.__file__).resolve().parent, FIRMWARE / "controller"):
@@ -42,11 +42,19 @@ def _only_for_the_laptop(source: Path) -> bool:
 def image(board: str) -> dict[str, bytes]:
     """The compiled program by its paths on the board, with CONTENTS last."""
     with ThreadPoolExecutor() as pool:
-        files = dict(pool.map(_built, *zip(*sources(board).items(), strict=True)))
+        return with_contents(dict(pool.map(_built, *zip(*sources(board).items(), strict=True))))
+
+
+def with_contents(files: dict[str, bytes]) -> dict[str, bytes]:
     paths = sorted(files)
     listing = "".join(f"{hashlib.sha256(files[path]).hexdigest()}  {path}\n" for path in paths)
     contents = [hashlib.sha256(listing.encode()).hexdigest(), *paths]
     return files | {CONTENTS: "".join(f"{line}\n" for line in contents).encode()}
+
+
+def firmware_hash(files: dict[str, bytes]) -> str:
+    """As the panel, the records and the reports show it."""
+    return files[CONTENTS][:16].decode()
 
 
 def _built(device_path: str, source: Path) -> tuple[str, bytes]:

@@ -45,7 +45,7 @@ def launch(
     `records` are in the journal from the start.
     """
     if fault is not None and fault not in FAULTS:
-        raise UserError(f"There is no fault named {fault!r}: use {', '.join(FAULTS)}.")
+        raise UserError(f"there is no fault named {fault!r}: use {', '.join(FAULTS)}.")
     runtime = runtime or (
         "micropython" if importlib.util.find_spec("micropython_unix") else "cpython"
     )
@@ -79,14 +79,14 @@ def launch(
 
 def _start_child(runtime: str) -> subprocess.Popen[bytes]:
     if runtime == "micropython":
-        program = "import sys; sys.path[0] = sys.argv[1]; from rig.serve import main; main()"
+        program = "from rig.serve import main; main()"
         arguments = ["-m", "micropython_unix", "-X", f"heapsize={_HEAP}", "-c", program]
-        arguments.append(str(Path(__file__).resolve().parent))
     else:
         arguments = ["-c", "from provertank.simulator.rig.serve import main; main()"]
     # In a group of its own, Ctrl-C reaches only the parent, which then ends it.
     return subprocess.Popen(
         [sys.executable, "-P", *arguments],
+        cwd=Path(__file__).parent,  # MicroPython cannot take a long path as an argument
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
         stderr=subprocess.STDOUT,

@@ -62,7 +62,7 @@ class Simulator:
         self._thread.start()
         self._wait_until(lambda: True, None)
         if "flash_full" in self._report:
-            raise UserError("That many runs do not fit in this board's flash: ask for fewer.")
+            raise UserError("that many runs do not fit in this board's flash; ask for fewer.")
 
     def join(self) -> None:
         """Once the child has been ended."""

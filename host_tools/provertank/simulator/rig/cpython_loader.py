@@ -13,8 +13,8 @@ class Loader:
     """The core, which has no state and does no I/O, is the laptop's own copy."""
 
     def __init__(self, device_folder: str, board: str, from_flash: bool) -> None:
-        self._firmware = Path(device_folder, "firmware")
-        self._board = Path(device_folder, "boards", board, "board.py")
+        self._firmware = Path(device_folder, "firmware").resolve()
+        self._board = Path(device_folder, "boards", board, "board.py").resolve()
         self._modules: dict[str, Any] = {}
         self._builtins: dict[str, Any] = {}
 

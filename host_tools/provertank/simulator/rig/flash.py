@@ -9,15 +9,14 @@ if TYPE_CHECKING:
     from .clock import Clock
 
 if sys.implementation.name == "micropython":
-    import vfs
+    from .littlefs import Filesystem
 else:
-    from .ram_filesystem import RamFilesystem
+    from .ram_filesystem import Filesystem  # type: ignore[assignment]
 
 BLOCK_SIZE = 4096
 ERASE_US = 45_000
 WORST_ERASE_US = 400_000
 _PAGE_US = 700  # to program 256 bytes
-_EIO = 5
 _ERASED = b"\xff" * BLOCK_SIZE
 
 # Blocks and program size. The ESP32-S3 is one with 8 MiB of flash.
@@ -49,23 +48,19 @@ class Flash:
         self.erase_counts = [0] * self.blocks
         self._data: "dict[int, bytearray]" = {}
         self.fs: "Any" = None
-        self.device: "_Mounted | None" = None
         self.format()
         self.timed = True
 
     def format(self) -> "Any":
-        if sys.implementation.name == "micropython":
-            vfs.VfsLfs2.mkfs(self, progsize=self.program_size)
-        self.fs = None
-        return self.mount()
+        if self.fs:
+            self.fs.abandon()
+        self.fs = Filesystem(self, None)
+        return self.fs
 
     def mount(self) -> "Any":
         """The filesystem as the next boot finds it: open files and caches are gone."""
-        if sys.implementation.name == "micropython":
-            self.device = _Mounted(self)
-            self.fs = vfs.VfsLfs2(self.device, progsize=self.program_size)
-        else:
-            self.fs = RamFilesystem(self, self.fs)
+        self.fs.abandon()
+        self.fs = Filesystem(self, self.fs.committed())
         return self.fs
 
     def cut_power(self, after: int = 0, inside: bool = False) -> None:
@@ -77,24 +72,25 @@ class Flash:
 
     def snapshot(self) -> "Any":
         """The contents, for `restore`."""
-        blocks = {number: bytes(block) for number, block in self._data.items()}
-        on_micropython = sys.implementation.name == "micropython"
-        return blocks, None if on_micropython else RamFilesystem(self, self.fs)
+        return {number: bytes(block) for number, block in self._data.items()}, self.fs.committed()
 
     def restore(self, snapshot: "Any") -> "Any":
         self._data = {number: bytearray(block) for number, block in snapshot[0].items()}
-        self.fs = snapshot[1]
-        return self.mount()
+        self.fs.abandon()
+        self.fs = Filesystem(self, snapshot[1])
+        return self.fs
 
     # MicroPython's extended block device protocol.
 
-    def readblocks(self, block: int, buffer: bytearray, offset: int = 0) -> None:
+    def readblocks(self, block: int, buffer: bytearray, offset: int = 0) -> int:
         buffer[:] = memoryview(self._data.get(block, _ERASED))[offset : offset + len(buffer)]
+        return 0
 
-    def writeblocks(self, block: int, buffer: bytes, offset: int = 0) -> None:
+    def writeblocks(self, block: int, buffer: bytes, offset: int = 0) -> int:
         if block not in self._data:
             self._data[block] = bytearray(_ERASED)
         self._operate(block, offset, buffer, _PAGE_US * ((len(buffer) + 255) // 256))
+        return 0
 
     def ioctl(self, operation: int, block: int) -> "int | None":
         if operation == 6:
@@ -125,24 +121,3 @@ class Flash:
             self.clock.stall(us, True)
         if stored is not None:
             stored[offset + half : offset + len(data)] = data[half:]
-
-
-class _Mounted:
-    """The flash as one mount sees it.
-
-    A file that was open at a reset is closed whenever the collector finds it. By then this
-    refuses to write, as the board that opened the file is gone.
-    """
-
-    def __init__(self, flash: Flash) -> None:
-        self._flash = flash
-        self.readblocks = flash.readblocks
-
-    def writeblocks(self, block: int, buffer: bytes, offset: int = 0) -> "int | None":
-        if self._flash.device is not self:
-            return -_EIO
-        self._flash.writeblocks(block, buffer, offset)
-        return None
-
-    def ioctl(self, operation: int, block: int) -> "int | None":
-        return self._flash.ioctl(operation, block) if self._flash.device is self else -_EIO

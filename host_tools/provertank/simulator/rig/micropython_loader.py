@@ -39,7 +39,7 @@ class Loader:
         if self._from_flash:
             if _MOUNT_POINT in [point for _, point in vfs.mount()]:
                 vfs.umount(_MOUNT_POINT)
-            vfs.mount(fs, _MOUNT_POINT)
+            vfs.mount(fs.lfs, _MOUNT_POINT)
 
     def module(self, name: str) -> "Any":
         __import__(name)

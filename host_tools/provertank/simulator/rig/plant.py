@@ -384,7 +384,12 @@ class Plant:
             if (mark - level) * rising > 0:
                 seconds = min(seconds, (mark - level) / rising)
         plan = self._plans
-        self.clock.after(int(seconds * 1e6) + 1, lambda: plan == self._plans and self._update())
+
+        def arrive() -> None:
+            if plan == self._plans:
+                self._update()
+
+        self.clock.after(int(seconds * 1e6) + 1, arrive)
 
     def _note(self, event: str) -> None:
         self.history.append((self.clock.now_us, event))

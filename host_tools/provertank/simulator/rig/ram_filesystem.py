@@ -15,16 +15,22 @@ if TYPE_CHECKING:
     from .flash import Flash
 
 _BLOCK = 4096
+_SUPERBLOCKS = 2
 _INLINE_LIMIT = 128
 _FOLDER, _FILE = 0x4000, 0x8000
 _NOT_EMPTY = 39  # littlefs's own number, whatever the laptop's system calls it
 
 
-class RamFilesystem:
-    def __init__(self, flash: "Flash", earlier: "RamFilesystem | None" = None) -> None:
+class Filesystem:
+    def __init__(self, flash: "Flash", committed: dict[str, bytes | None] | None) -> None:
         self._flash = flash
-        # A folder's content is None.
-        self._entries: dict[str, bytes | None] = dict(earlier._entries) if earlier else {"/": None}
+        self._entries = dict(committed or {"/": None})  # a folder's content is None
+
+    def committed(self) -> dict[str, bytes | None]:
+        return dict(self._entries)
+
+    def abandon(self) -> None:
+        """Nothing to do: the next mount has entries of its own."""
 
     def open(self, path: str, mode: str = "r") -> Any:
         path = _normal(path)
@@ -109,11 +115,11 @@ class RamFilesystem:
         return sorted(p for p in self._entries if p != "/" and posixpath.dirname(p) == folder)
 
     def _free_blocks(self) -> int:
-        return self._flash.blocks - sum(map(_blocks, self._entries.values()))
+        return self._flash.blocks - _SUPERBLOCKS - sum(map(_blocks, self._entries.values()))
 
 
 class _File(io.BytesIO):
-    def __init__(self, fs: RamFilesystem, path: str, content: bytes, mode: str) -> None:
+    def __init__(self, fs: Filesystem, path: str, content: bytes, mode: str) -> None:
         super().__init__(content)
         self._fs, self._path, self._mode = fs, path, mode
         self._first_changed = 0 if "w" in mode else None

@@ -1,6 +1,7 @@
 """A controller on its tank: the unchanged boot.py and main.py, and all that they can touch."""
 
 import hashlib
+import io
 import os
 import sys
 
@@ -58,6 +59,7 @@ class Rig:
         self.clock = Clock(start_ms, stride)
         self.plant = Plant(self.clock, tank, seed, **dict(_plant_options(job), **(plant or {})))
         self.electronics = Electronics(board, self.clock, self.plant, tank, seed, unix_time)
+        self.electronics.bind(_wiring(board))
         self.flash = Flash(self.clock, board)
         self.usb = Usb(self.clock, board)
         self.loader = Loader(_device_folder(), board, image is not None)
@@ -167,10 +169,6 @@ class Rig:
     def _start_program(self, before_main: "Callable[[], None]") -> None:
         self._booted = True
         self.restart_interpreter()
-        try:
-            self.electronics.bind(self.loader.module("board"))
-        except ImportError:
-            pass  # a blank board
         self.loader.run_script("boot.py")
         before_main()
         self.loader.run_script("main.py")
@@ -333,9 +331,17 @@ def _plant_options(job: "dict[str, Any] | None") -> "dict[str, Any]":
     return {"meter": job["meter"][0], "product": job["product"][0], "flow_l_per_min": flow}
 
 
+def _wiring(board: str) -> "Any":
+    """The board file's constants. The wires are there whether or not the file is installed."""
+    constants: "dict[str, Any]" = {}
+    with io.open(_device_folder() + "/boards/" + board + "/board.py", "rb") as file:  # noqa: UP020
+        exec(file.read().decode(), constants)
+    return type("Wiring", (), constants)
+
+
 def _device_folder() -> str:
     """Where firmware/ and boards/ are: inside the installed package, or atop the checkout."""
-    package = __file__.replace("\\", "/").rsplit("/", 3)[0]
+    package = __file__[: -len("rig.py")] + "../.."
     try:
         os.stat(package + "/_device")
     except OSError:

@@ -35,7 +35,7 @@ class Sizing:
         self.close_allowance = amount(tree["valves"]["drain_close_time"])
         self.drop_interval = amount(drain["drop_interval"])
         # A film is as thick in a small tank as in a large one, so it goes with the walls' area.
-        self._lasting_film = 0.002 * self.nominal ** (2 / 3)
+        self._lasting_film = 0.002 * math.pow(self.nominal, 2 / 3)
         self.final = amount(drain["final"])
         self._size_drain(drain)
         self.zero = self.volume + self.film(self.drip_time)

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 if sys.implementation.name == "micropython":
     import micropython
 else:
-    micropython = None
+    micropython = None  # type: ignore[assignment]
 
 _POLLIN, _POLLOUT = 1, 4
 _EPOCH_2000 = 946_684_800

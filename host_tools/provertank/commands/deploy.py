@@ -1,0 +1,36 @@
+"""`prover deploy`: install the firmware on a board."""
+
+from typing import Annotated
+
+import typer
+
+from provertank.commands.options import PortOption
+
+
+def command(
+    board: Annotated[str, typer.Option(metavar="NAME", help="pico, pico2 or esp32_s3.")],
+    port: PortOption = None,
+) -> None:
+    """Install or update the firmware. The journal and the parameters are kept."""
+    from rich.progress import BarColumn, DownloadColumn, Progress
+
+    from provertank import terminal
+    from provertank.deploy import deploy
+
+    columns = "{task.description}", BarColumn(), DownloadColumn()
+    with Progress(*columns, console=terminal.messages) as bar:
+        task = bar.add_task("Installing", total=None, visible=False)
+        done = deploy(
+            board,
+            port,
+            lambda sent, total: bar.update(task, completed=sent, total=total, visible=True),
+        )
+    print(
+        f"Firmware {done.firmware} is on the {board} at {done.port}: "
+        f"{done.written} files written, {done.removed} removed, all verified."
+    )
+    terminal.say(
+        "The controller has restarted."
+        if done.running
+        else "Take out the maintenance jumper and reset the board to start the controller."
+    )

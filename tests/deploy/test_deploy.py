@@ -1,0 +1,159 @@
+"""The real mpremote, on a pty, against a simulated board with real MicroPython and littlefs."""
+
+import os
+import subprocess
+import sys
+from functools import partialmethod
+
+import pytest
+from mpremote.transport_serial import SerialTransport
+
+from provertank import device_files
+from provertank.deploy import deploy, install
+from provertank.deploy.prompt import Prompt, open_prompt
+from provertank.errors import UserError
+from provertank.link import connect
+from provertank.simulator import launch
+
+pytestmark = pytest.mark.skipif(os.name != "posix", reason="the simulated prompt needs a pty")
+
+
+def quietly(sent, total):
+    assert 0 < sent <= total
+
+
+@pytest.fixture(autouse=True)
+def short_waits(monkeypatch):
+    monkeypatch.setattr(install, "_SETTLE_S", 0.3)
+
+
+@pytest.fixture
+def image():
+    return device_files.image("pico")
+
+
+@pytest.fixture
+def older():
+    """An earlier release: a file that has since changed, and a package that has since gone."""
+    files = device_files.image("pico")
+    del files[device_files.CONTENTS]
+    files["/main.py"] += b"# earlier\n"
+    files["/lib/controller/retired/part.mpy"] = b"gone"
+    return device_files.with_contents(files) | {"/lib/theirs.py": b"# not ours"}
+
+
+def identify(sim):
+    with connect(sim.port) as client:
+        return client.call("identify")
+
+
+def assert_no_valve_was_driven(sim):
+    assert [event for _, event in sim.call("plant.history") if event.endswith(" on")] == []
+
+
+def test_a_blank_board_becomes_a_controller(prover):
+    with launch("esp32_s3", image={}, configured=False) as sim:
+        done = prover("deploy", "--board", "esp32_s3", "--port", sim.port)
+        assert done.returncode == 0, done.stderr
+        firmware = device_files.firmware_hash(device_files.image("esp32_s3"))
+        assert firmware in done.stdout and identify(sim)["firmware"] == firmware
+        assert_no_valve_was_driven(sim)
+
+
+def test_an_update_keeps_journal_and_parameters_and_removes_only_its_own_stale_files(older, image):
+    with launch(image=older) as sim:
+        before, journal = identify(sim), sim.call("flash.fs.stat", "/data/0000000001")[6]
+        done = deploy("pico", sim.port, quietly)
+        assert (done.written, done.removed, done.running) == (2, 1, True)
+        assert before["firmware"] != done.firmware == device_files.firmware_hash(image)
+        assert identify(sim) == before | {"firmware": done.firmware}
+        assert sim.call("flash.fs.stat", "/data/0000000001")[6] > journal
+        assert sim.call("flash.fs.stat", "/lib/theirs.py")[6] == 10
+        with pytest.raises(ValueError, match="OSError"):
+            sim.call("flash.fs.stat", "/lib/controller/retired")
+
+
+def test_it_refuses_in_mid_run_and_the_fill_goes_on(prover):
+    with launch(plan={}, pace=1) as sim:
+        sim.run_for(10_000)
+        done = prover("deploy", "--board", "pico", "--port", sim.port)
+        truth = sim.truth()
+    assert done.returncode == 2 and "in use" in done.stderr
+    assert "fill" in truth["energised"] and truth["resets"] == []
+
+
+def test_it_refuses_another_boards_firmware_without_stopping_the_controller():
+    with launch() as sim:
+        with pytest.raises(UserError, match="is a 'pico'"):
+            deploy("pico2", sim.port, quietly)
+        assert sim.truth()["resets"] == []
+
+
+@pytest.mark.parametrize(
+    ("board", "files", "oldest", "complaint"),
+    [
+        ("pico2", {}, (1, 28), "RP2040', not a pico2"),
+        ("pico", {}, (9, 0), "install MicroPython 9.0"),
+        ("pico", {"/lib/frozen_firmware.py": b""}, (1, 28), "frozen"),
+        ("pico", {"/photo": bytes(20_000)}, (1, 28), "no room"),
+    ],
+)
+def test_a_board_that_will_not_do_is_left_as_it_was(monkeypatch, board, files, oldest, complaint):
+    monkeypatch.setattr(install, "_OLDEST_MICROPYTHON", oldest)
+    with launch(image=files, configured=False) as sim, open_prompt(sim.port, 10) as prompt:
+        operations = sim.call("flash.operations")
+        with pytest.raises(UserError, match=complaint):
+            install._inspect(
+                prompt, board, device_files.image(board) | {"/lib/big": bytes(1_200_000)}
+            )
+        assert sim.call("flash.operations") == operations
+
+
+def test_a_missing_port_gets_one_sentence(prover, tmp_path):
+    done = prover("deploy", "--board", "pico", "--port", tmp_path / "absent")
+    assert done.returncode == 2 and "there is no port" in done.stderr
+    assert "Traceback" not in done.stderr
+
+
+def test_a_file_that_arrives_damaged_is_caught_before_the_install_counts(older, monkeypatch):
+    write = Prompt.write
+    monkeypatch.setattr(
+        Prompt, "write", lambda self, path, content, _: write(self, path, content + b"#", None)
+    )
+    with launch(image=older) as sim:
+        with pytest.raises(UserError, match="/main.py on the board differs"):
+            deploy("pico", sim.port, quietly)
+        with pytest.raises(ValueError, match="OSError"):
+            sim.call("flash.fs.stat", device_files.CONTENTS)
+
+
+def test_a_power_cut_in_mid_update_starts_nothing_and_a_second_deploy_mends_it(older, image):
+    def cut_power(*_):
+        sim.call("flash.cut_power", 0, True)
+        # A real port would vanish. This one falls silent, for which mpremote waits ten seconds.
+        patch.setattr(
+            SerialTransport, "exec_raw", partialmethod(SerialTransport.exec_raw, timeout=1)
+        )
+
+    with launch(image=older) as sim:
+        with (
+            pytest.raises(UserError, match="during the update"),
+            pytest.MonkeyPatch.context() as patch,
+        ):
+            deploy("pico", sim.port, cut_power)
+        sim.run_for(30_000)
+        truth = sim.truth()
+        assert truth["resets"] == ["reset", "power"] and truth["screen"][0].strip() == ""
+        assert_no_valve_was_driven(sim)
+        assert deploy("pico", sim.port, quietly).firmware == identify(sim)["firmware"]
+
+
+def test_mip_installs_a_controller_that_starts_with_the_hash_of_its_sources(source_hash):
+    with launch(image={}, configured=False) as sim:
+        package = (device_files.BOARDS / "pico" / "package.json").as_posix()
+        command = [sys.executable, "-m", "mpremote", "connect", sim.port, "mip", "install", package]
+        done = subprocess.run(command, capture_output=True, text=True, timeout=300)
+        assert done.returncode == 0, done.stdout + done.stderr
+        sim.inject("power-cut")
+        sim.run_for(5000)
+        assert identify(sim)["firmware"] == source_hash("pico")[:16]

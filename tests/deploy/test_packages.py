@@ -1,0 +1,119 @@
+"""package.json and manifest.py against the file list, and updates that are cut short."""
+
+import contextlib
+import hashlib
+import json
+import posixpath
+from pathlib import Path
+from types import SimpleNamespace
+
+import pytest
+
+from provertank import device_files
+from provertank.deploy import install, packages
+from provertank.deploy.prompt import Entry
+from provertank.link import connect
+from provertank.settings import example_tank
+from provertank.simulator import Rig, launch
+
+BOARDS = device_files.board_names()
+
+
+def test_the_generated_files_are_up_to_date():
+    stale = [path for path, text in packages.generated().items() if path.read_text() != text]
+    assert stale == [], "run: python -m provertank.deploy.packages"
+
+
+def mip_copies(board):
+    folder = device_files.BOARDS / board
+    for target, url in json.loads((folder / "package.json").read_text())["urls"]:
+        yield posixpath.normpath("/lib/" + target), (folder / url).resolve()
+
+
+@pytest.mark.parametrize("board", BOARDS)
+def test_package_json_copies_every_source(board):
+    first, *program, last = mip_copies(board)
+    assert dict(program) == device_files.sources(board)
+    assert first[0] == last[0] == device_files.CONTENTS
+
+
+def frozen(board):
+    """Run the manifest as MicroPython's build does: in its own folder, with these functions."""
+    modules = {}
+
+    def module(name, base_path):
+        modules[name] = Path(base_path, name)
+
+    def include(path, **options):
+        if not str(path).startswith("$(PORT_DIR)"):
+            path = Path(path).resolve()
+            names = {"module": module, "include": include, "options": SimpleNamespace(**options)}
+            with contextlib.chdir(path.parent):
+                exec(path.read_text(), names)
+
+    include(device_files.BOARDS / board / "manifest.py")
+    return modules
+
+
+@pytest.mark.parametrize("board", BOARDS)
+def test_the_manifest_freezes_every_source_and_their_hash(board, source_hash):
+    modules = frozen(board)
+    assert modules.pop("frozen_firmware.py").read_text() == f'SHA256 = "{source_hash(board)}"\n'
+    sources = device_files.sources(board).items()
+    assert modules == {path.removeprefix("/lib").lstrip("/"): source for path, source in sources}
+
+
+def test_a_frozen_build_starts_without_a_list_of_contents(source_hash):
+    image = device_files.image("pico")
+    del image[device_files.CONTENTS]
+    image["/lib/frozen_firmware.py"] = frozen("pico")["frozen_firmware.py"].read_bytes()
+    with launch(image=image) as sim, connect(sim.port) as client:
+        assert client.call("identify")["firmware"] == source_hash("pico")[:16]
+
+
+def starts(files):
+    return Rig(example_tank("trailer-1000l"), image=files, configured=False).boot() is not None
+
+
+def test_a_mip_update_starts_nothing_until_its_last_file():
+    files = device_files.image("pico")
+    started = []
+    for path, source in mip_copies("pico"):
+        files[path] = source.read_bytes()
+        started.append(starts(files))
+    assert started == [False] * (len(started) - 1) + [True]
+
+
+class Board:
+    """Stands in for the prompt, and keeps each state in which a cut could leave the files."""
+
+    def __init__(self, files):
+        self.states = [files]
+
+    def survey(self, _):
+        files = self.states[-1].items()
+        return {path: Entry(hashlib.sha256(data).hexdigest(), len(data)) for path, data in files}
+
+    def write(self, path, content, _):
+        if path not in self.states[-1]:
+            self.states.append(self.states[-1] | {path: b""})
+        self.states.append(self.states[-1] | {path: content})
+
+    def remove(self, path, _):
+        self.states.append(
+            {other: data for other, data in self.states[-1].items() if other != path}
+        )
+
+    def make_folder(self, path):
+        pass
+
+
+def test_a_deploy_starts_nothing_between_its_first_change_and_its_last():
+    image = device_files.image("pico")
+    program = [path for path in image if path != device_files.CONTENTS]
+    older = {path: image[path] + b"\n" for path in program[1:]} | {"/lib/prover/gone.mpy": b"M"}
+    board = Board(device_files.with_contents(older))
+    install._install(board, image, board.survey(()), lambda *_: None)
+    assert board.states[-1] == image and len(board.states) > len(image)
+    started = [starts(files) for files in board.states]
+    assert started == [True] + [False] * (len(started) - 2) + [True]
