@@ -1,11 +1,14 @@
 """`prover calc`"""
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from provertank.commands.options import JsonOption
+
+if TYPE_CHECKING:
+    from provertank.worksheets import Worksheet
 
 
 def command(
@@ -39,7 +42,29 @@ def command(
             "there is no worksheet to compute; name one, or start with --template KIND."
         )
     computed = worksheets.open_worksheet(worksheet)
+    if pdf:
+        _write_pdf(computed, worksheet, pdf)
     if as_json:
         terminal.print_json(computed.result)
+    else:
+        from provertank.certificate import print_summary
+
+        print_summary(computed)
+    if pdf:
+        terminal.say(f"Wrote {pdf}.")
     if computed.result["verdict"] == "fail":
         raise typer.Exit(1)
+
+
+def _write_pdf(computed: "Worksheet", worksheet: Path, pdf: Path) -> None:
+    """The letterhead is that of report.toml beside the worksheet, or else in the archive."""
+    from provertank.archive.store import default_folder
+    from provertank.certificate import write_certificate
+    from provertank.errors import UserError
+    from provertank.reports import letterhead
+
+    if pdf.resolve() == worksheet.resolve():
+        raise UserError(f"{pdf} is the worksheet itself; give the PDF another name.")
+    beside = (worksheet.parent / "report.toml").exists()
+    head = letterhead.load(worksheet.parent if beside else default_folder())
+    write_certificate(computed, pdf, head.paper, head.company, head.logo)

@@ -96,12 +96,13 @@ def _liquid_expansion(budget: Budget) -> None:
 
 
 def _handling(budget: Budget, litres: float) -> None:
-    """A prover between detectors has no meniscus; its measures' is in their certificates."""
-    sheet = budget.sheet
+    """A prover between detectors has no meniscus, and SOP 26 does not use EURAMET's table 2."""
+    sheet, stated = budget.sheet, budget.sheet.get("uncertainty", {})
     vessel = sheet.get("tank") or sheet["prover"]
-    if "inside_diameter" not in vessel or "meniscus" in sheet.get("uncertainty", {}):
+    if "inside_diameter" not in vessel or "meniscus" in stated:
         sources.meniscus(budget, litres, None)
-    sources.additional(budget, vessel, litres, None)
+    if "additional" in stated or not sheet["method"].startswith("nist"):
+        sources.additional(budget, vessel, litres, None)
     sources.only_if_stated(budget, "Viscosity", "viscosity", litres, None)
 
 

@@ -36,7 +36,7 @@ def verdict(judged: list[Table]) -> Table:
     blocking = {each["name"] for each in judged if each["decisive"] and each["outcome"] == "unmet"}
     outcome = "fail" if blocking - _UNFINISHED else "incomplete" if blocking else "pass"
     warnings = [
-        {"name": each["name"], "message": f"{each['message'][:-1]} ({each['source']})."}
+        {"name": each["name"], "message": f"{each['message']} [{each['source']}]"}
         for each in judged
         if each["outcome"] != "met"
     ]
@@ -133,14 +133,15 @@ def _uncertainty(entries: Table, result: Table) -> Iterator[Table]:
         fixed.div(100 * fixed.parse(budget[key]), fixed.parse(result["volume"]))
         for key in ("expanded", "reference_expanded")
     )
+    tolerance = units.parse(stated.get("max_error", _R120_ERROR), "percent")
     if required or "nominal_volume" in result:
         share = 5 if stated.get("purpose") == "approval" else 3
-        allowed = units.parse(stated.get("max_error", _R120_ERROR), "percent") // share
-        limit, what = required or _percent(allowed), "The expanded uncertainty is"
+        limit, what = required or _percent(tolerance // share), "The expanded uncertainty is"
         yield at_most("uncertainty", source, what, expanded, limit, bool(required))
-    aim = units.parse(required, "percent") if required else expanded
-    what = "The reference should be three times better than the result. Its uncertainty is"
-    yield at_most("reference-uncertainty", "EURAMET 21 3.3", what, reference, _percent(aim // 3))
+    accuracy = units.parse(required, "percent") if required else tolerance
+    what = "The reference must be three times better than the item needs. Its uncertainty is"
+    limit = _percent(accuracy // 3)
+    yield at_most("reference-uncertainty", "EURAMET 21 2.2, 3.3", what, reference, limit)
 
 
 def _percent(value: int) -> str:

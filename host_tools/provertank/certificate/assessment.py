@@ -1,0 +1,91 @@
+"""The uncertainty budget, the acceptance rules, and what a certificate must state."""
+
+from provertank.certificate.figures import Figures, Table, significant, table, typed
+from provertank.certificate.results import freedom
+from provertank.reports.notation import Cell, symbol
+
+_OUTCOMES = {"met": "good", "unmet": "warn", "not-judged": "plain"}
+
+
+def budget(figures: Figures, brief: bool = False) -> Table:
+    """`brief` leaves out the inputs and sensitivities, to fit a terminal."""
+    stated = figures.budget
+    if not stated:
+        return {}
+    share = ", ".join(filter(None, ["Contribution", symbol(stated["unit"])]))
+    rows: list[dict[str, Cell]] = [
+        {
+            "Source": part["name"] + (" (assumed)" if part["assumed"] else ""),
+            "Standard uncertainty": typed(f"{_short(part['standard'])} {part['unit']}"),
+            "Sensitivity": typed(_short(part["sensitivity"])),
+            share: typed(_short(part["contribution"])),
+            "Degrees of freedom": freedom(part),
+        }
+        for part in stated["contributions"]
+    ]
+    for row in rows if brief else ():
+        del row["Standard uncertainty"], row["Sensitivity"]
+    combined: dict[str, Cell] = {
+        "Source": {"text": "Combined", "strong": True},
+        share: {"text": significant(stated["standard"], 3), "strong": True},
+        "Degrees of freedom": freedom(stated),
+    }
+    expanded = f"{significant(stated['expanded'])} {symbol(stated['unit'])}".strip()
+    note = (
+        f"The expanded uncertainty, {expanded}, is the combined one times k = "
+        f"{stated['coverage_factor']}, for about 95 % coverage by the GUM (JCGM 100:2008)."
+    )
+    if "limit" in stated:
+        note += f" For this meter’s limit it may be up to {significant(stated['limit'])} %."
+    return table("Uncertainty budget", [*rows, combined], words=("Source",)) | {"note": note}
+
+
+def _short(number: str) -> str:
+    """Three digits, with an exponent only where zeros would crowd them out."""
+    value = float(number)
+    if value and not 1e-5 <= abs(value) < 1e6:
+        return f"{value:.2e}"
+    return significant(number, 3) if value else "0"
+
+
+def rules(figures: Figures) -> Table:
+    if "rules" not in figures.result:
+        notes = [{"Name": w["name"], "Warning": w["message"]} for w in figures.result["warnings"]]
+        return table("Warnings", notes, words=("Name", "Warning"))
+    rows: list[dict[str, Cell]] = [
+        {
+            "Rule": rule["name"],
+            "Outcome": {
+                "text": rule["outcome"].replace("-", "\N{NO-BREAK SPACE}"),
+                "tone": "bad" if _blocks(rule) else _OUTCOMES[rule["outcome"]],
+            },
+            "Source": rule["source"],
+            "Finding": rule["message"],
+        }
+        for rule in figures.result["rules"]
+    ]
+    found = table("Acceptance rules", rows, words=("Rule", "Outcome", "Source", "Finding"))
+    decisive = ", ".join(rule["name"] for rule in figures.result["rules"] if rule["decisive"])
+    return found | {
+        "note": f"These decide acceptance, and the others advise: {decisive or 'none'}."
+    }
+
+
+def _blocks(rule: Table) -> bool:
+    return bool(rule["decisive"] and rule["outcome"] == "unmet")
+
+
+def statements(figures: Figures) -> list[str]:
+    """SOP 26 6.1.2 and 6.1.3."""
+    if figures.kind == "meter-proving":
+        return ["A positive error means that the meter reads high, as OIML signs it."]
+    issued = figures.entries.get("certificate", {})
+    found = ["The results hold for the item described here, in the conditions shown."]
+    if "drain" in figures.entries:
+        found.append("The volume holds only when the stated drain times are kept.")
+    if not figures.budget:
+        found.append("No uncertainty was evaluated.")
+    others = ", ".join(issued.get("not_calibrated", ())) or "any sensor or gauge fitted to the item"
+    found.append(f"Not calibrated here: {others}.")
+    found.append("Conformity for legal metrology was not assessed beyond the rules listed.")
+    return found + [issued[key] for key in ("traceability", "notes") if key in issued]

@@ -1,0 +1,98 @@
+"""The digits with which a worksheet's figures are shown."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from prover.metrology import fixed, units
+from provertank.reports.notation import ABSENT, Cell, decimal, minus, symbol
+from provertank.worksheets import Worksheet
+
+Table = dict[str, Any]
+
+_VOLUME_DIGITS = 7
+
+
+class Figures:
+    def __init__(self, worksheet: Worksheet) -> None:
+        self.entries, self.result = worksheet.entries, worksheet.result
+        self.kind, self.method = self.entries["kind"], self.entries["method"]
+        self.vessel: Table = self.entries.get("tank") or self.entries["prover"]
+        self.unit = symbol(self.entries["volume_unit"])
+        self.budget: Table = self.result.get("uncertainty", {})
+        self.rounds = self.method == "iso-4267-2"
+        self._size = fixed.parse(self.result.get("volume") or self.in_unit(self.vessel["volume"]))
+        self._places = fixed.places_for(self._size, _VOLUME_DIGITS)
+
+    @property
+    def runs(self) -> list[tuple[Table, Table]]:
+        """Each run's readings and its row of the result."""
+        return list(zip(self.entries["run"], self.result["runs"], strict=True))
+
+    @property
+    def counted(self) -> list[tuple[Table, Table]]:
+        return [(run, row) for run, row in self.runs if row["status"] == "counted"]
+
+    def in_unit(self, volume: str) -> str:
+        litres = units.parse(volume, "volume")
+        return fixed.text(units.convert(litres, "volume", self.entries["volume_unit"]))
+
+    def volume(self, number: str | None) -> str:
+        """ISO 4267-2 has already rounded its volumes, and no more digits may be shown."""
+        if number and self.rounds and len(number) < 12:
+            return minus(number)
+        return decimal(number, self._places)
+
+    def reported(self, number: str | None) -> str:
+        """To the last digit of the expanded uncertainty (GUM 7.2.6)."""
+        if self.rounds or "volume" not in self.result or not float(self.budget.get("expanded", 0)):
+            return self.volume(number)
+        return decimal(number, _places(self.budget["expanded"], 2))
+
+    def factor(self, number: str | None) -> str:
+        return decimal(number, 4 if self.rounds and self.kind == "meter-proving" else 6)
+
+
+def _places(number: str, digits: int) -> int:
+    return fixed.places_for(fixed.significant(fixed.parse(number), digits), digits)
+
+
+def significant(number: str | None, digits: int = 2) -> str:
+    return ABSENT if number is None else decimal(number, _places(number, digits))
+
+
+def signed(shown: str) -> str:
+    return "+" + shown if shown[0].isdigit() and shown.strip("0.") else shown
+
+
+def typed(quantity: str | None) -> str:
+    """A reading with the digits and the unit that it was given."""
+    if not quantity:
+        return ""
+    number, _, unit = quantity.partition(" ")
+    mantissa, _, exponent = number.lower().partition("e")
+    if exponent:
+        raised = str(int(exponent)).translate(str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹"))
+        mantissa += " × 10" + raised
+    return f"{minus(mantissa)}\N{NO-BREAK SPACE}{symbol(unit)}".strip()
+
+
+def extent(quantities: Iterable[str], kind: str) -> str:
+    """Such as "20.45 °C to 20.52 °C"."""
+    ordered = sorted(quantities, key=lambda quantity: units.parse(quantity, kind))
+    return " to ".join(dict.fromkeys(map(typed, ordered[:1] + ordered[-1:])))
+
+
+def table(title: str, rows: Sequence[dict[str, Cell]], words: Sequence[str] = ()) -> Table:
+    """Rows keyed by heading. Empty columns go; `words` are set left. No rows give no table."""
+    headings = dict.fromkeys(heading for row in rows for heading in row)
+    header = [h for h in headings if any(row.get(h, "") not in ("", ABSENT) for row in rows)]
+    if not header:
+        return {}
+    return {
+        "title": title,
+        "header": header,
+        "rows": [[row.get(heading, "") for heading in header] for row in rows],
+        "words": [index for index, heading in enumerate(header) if heading in words],
+        "note": "",
+        "chart": "",
+    }

@@ -1,0 +1,201 @@
+"""What was calibrated, for whom, with what and in what conditions (SOP 26 6.1, ISO 8222 5.5)."""
+
+from provertank.certificate.figures import Figures, Table, extent, table, typed
+from provertank.reports.notation import Cell
+from provertank.worksheets import Worksheet
+
+_Facts = list[tuple[str, str]]
+
+_METHODS = {
+    "iso-8222": "ISO 8222:2020",
+    "iso-4267-2": "ISO 4267-2:1988",
+    "euramet-21": "EURAMET guide 21, version 3.0",
+    "oiml-r120": "OIML R 120:2010",
+    "nist-sop26-a": "NIST SOP 26, option A",
+    "nist-sop26-b": "NIST SOP 26, option B",
+}
+_KINDS = {
+    "meter-proving": "Meter proving",
+    "volume-transfer": "Volume transfer",
+    "water-draw": "Water draw",
+    "gravimetric": "Gravimetric calibration",
+    "reference-meter": "Calibration by reference meter",
+    "neck-scale": "Neck scale calibration",
+}
+_ENDINGS = {
+    "flow-switch": "when the flow switch sees the stream break",
+    "drop-rate": "at the stated drop rate",
+    "key": "when the stream breaks into drops",
+    "bottom-neck": "when the level is on the bottom scale",
+    "bottom-weir": "when the flow over the bottom weir breaks",
+}
+_DESCRIPTIONS = ("manufacturer", "model", "manufactured", "construction", "markings", "material")
+_PROPERTIES = {
+    "reference_temperature": "Reference temperature",
+    "cubical_expansion": "Cubical expansion",
+    "area_expansion": "Area expansion",
+    "detector_linear_expansion": "Detector expansion",
+    "inside_diameter": "Inside diameter",
+    "wall_thickness": "Wall thickness",
+    "elastic_modulus": "Elastic modulus",
+    "scale_factor": "Neck scale factor",
+    "bottom_scale_factor": "Bottom scale factor",
+}
+_LIQUID = ("base_temperature", "base_density", "observed_density", "observed_temperature")
+_LIQUID_PROPERTIES = ("cubical_expansion", "vapour_pressure", "salinity", "relative_density")
+
+
+def subject(worksheet: Worksheet) -> str:
+    return f"{_KINDS[worksheet.entries['kind']]} by {_METHODS[worksheet.entries['method']]}"
+
+
+def sections(figures: Figures) -> list[tuple[str, _Facts]]:
+    is_proving = figures.kind == "meter-proving"
+    found = {
+        "Proving" if is_proving else "Calibration": _job(figures),
+        "Tank" if is_proving else "Item calibrated": _vessel(figures),
+        "Meter" if is_proving else "Reference meter": _meter(figures),
+        "Conditions": _conditions(figures),
+        "Drainage": _drainage(figures),
+    }
+    stated = {title: [fact for fact in facts if fact[1]] for title, facts in found.items()}
+    return [(title, facts) for title, facts in stated.items() if facts]
+
+
+def _label(key: str) -> str:
+    return key.replace("_", " ").capitalize()
+
+
+def _job(figures: Figures) -> _Facts:
+    entries = figures.entries
+    facts = [(_label(key), entries.get(key, "")) for key in ("customer", "site", "technician")]
+    if figures.kind == "meter-proving":
+        return facts
+    issued, previous = entries.get("certificate", {}), entries.get("previous", {})
+    last = [typed(previous.get("volume")), previous.get("number"), previous.get("date")]
+    return [
+        ("Certificate number", issued.get("number", "")),
+        ("Issued by", issued.get("issued_by", "")),
+        ("Date", issued.get("date", "not stated")),
+        ("Due again", issued.get("expires", "")),
+        *facts,
+        ("Procedure", entries.get("procedure", "").capitalize()),
+        ("Neck", entries.get("neck", "").capitalize()),
+        ("Last calibration", ", ".join(filter(None, last))),
+    ]
+
+
+def _vessel(figures: Figures) -> _Facts:
+    vessel = figures.vessel
+    facts = [("Identification", vessel.get("id", "not stated"))]
+    facts += [(_label(key), vessel.get(key, "")) for key in _DESCRIPTIONS]
+    if figures.kind in ("meter-proving", "neck-scale"):
+        facts += [("Certified volume", typed(vessel["volume"]))]
+        facts += [("Nominal volume", typed(vessel.get("nominal_volume")))]
+    else:
+        facts += [("Nominal volume", typed(vessel.get("nominal_volume") or vessel.get("volume")))]
+    if figures.kind == "meter-proving":
+        facts += [("Certificate", figures.entries.get("certificate", {}).get("number", ""))]
+    else:
+        facts += [("Calibrated", "To " + vessel.get("use", "deliver"))]
+    facts += [(label, typed(vessel.get(key))) for key, label in _PROPERTIES.items()]
+    return [*facts, ("Scale datum", vessel.get("scale_datum", ""))]
+
+
+def _meter(figures: Figures) -> _Facts:
+    meter = figures.entries.get("meter", {})
+    facts = [("Identification", meter.get("id", ""))]
+    facts += [(_label(key), meter.get(key, "")) for key in ("model", "serial")]
+    facts += [("K-factor", typed(meter.get("k_factor")))]
+    facts += [("Indicates", "Volume at base temperature" if meter.get("compensated") else "")]
+    for when in ("before", "after"):
+        if factor := figures.result.get("meter_factor_" + when):
+            facts.append((f"Meter factor {when}", figures.factor(factor)))
+    return facts
+
+
+def _conditions(figures: Figures) -> _Facts:
+    runs = [run for run, _ in figures.counted]
+    weighings = [run[end] for run in runs for end in ("empty", "full") if end in run]
+    vessels = [*runs, *(part for run in runs for part in run.get("fills", []))]
+
+    def every(*keys: str) -> list[str]:
+        tables = [figures.entries, *vessels, *weighings]
+        return [each[key] for each in tables for key in keys if key in each]
+
+    wells = [t for run in runs for t in run.get("tank_temperatures", [])]
+    wells += every("temperature", "water_temperature", "prover_temperature", "meter_temperature")
+    unrecorded = "" if figures.kind == "meter-proving" else "not recorded"
+    liquid = figures.entries.get("liquid", {"kind": "water"})
+    return [
+        (
+            "Liquid",
+            ", ".join(liquid[key] for key in ("name", "kind") if key in liquid).capitalize(),
+        ),
+        *((_label(key), typed(liquid.get(key))) for key in _LIQUID + _LIQUID_PROPERTIES),
+        ("Liquid temperature", extent(wells, "temperature") or unrecorded),
+        ("Air temperature", extent(every("air_temperature"), "temperature") or unrecorded),
+        ("Air pressure", extent(every("air_pressure"), "pressure") or unrecorded),
+        ("Relative humidity", extent(every("humidity"), "percent") or unrecorded),
+        ("Flow rate", extent(every("flow_rate"), "flow_rate")),
+    ]
+
+
+def _drainage(figures: Figures) -> _Facts:
+    """ISO 8222 5.4.1, EURAMET 21 2.6 to 2.8."""
+    drain = figures.entries.get("drain")
+    if not drain:
+        applies = figures.kind in ("volume-transfer", "reference-meter")
+        return [("Drain times", "not stated" if applies else "")]
+    two_stage = "first_min" in drain
+    window = extent([drain[key] for key in ("first_min", "first_max") if two_stage], "time")
+    ending = _ENDINGS.get(drain.get("ends", "key"), "") if two_stage else ""
+    if "drop_interval" in drain:
+        ending += f", one drop in {typed(drain['drop_interval'])}"
+    final = f"{typed(drain['final'])} ± {typed(drain['tolerance'])}"
+    cycled = "Closed and reopened once in the second half of the final drain"
+    return [
+        ("First drain", window),
+        ("It ends", ending),
+        (
+            "Final drain" if two_stage or drain.get("ends") != "single-stage" else "Whole drain",
+            final,
+        ),
+        *((f"For {name}", typed(time)) for name, time in drain.get("products", {}).items()),
+        ("Drained by", "Pump" if drain.get("pumped") else "Gravity"),
+        ("Valve", cycled if drain.get("cycle_valve") else ""),
+        ("Pipework", drain.get("description", "")),
+    ]
+
+
+def references(figures: Figures) -> Table:
+    entries = figures.entries
+    standards = [*entries.get("measure", []), *entries.get("weight", [])]
+    if "reference_tank" in entries:
+        stated = entries.get("uncertainty", {}).get("tank", {})
+        standards.append(
+            {"id": "Reference tank", "uncertainty": stated} | entries["reference_tank"]
+        )
+    rows: list[dict[str, Cell]] = [
+        {
+            "Standard": each["id"],
+            "Certificate": each.get("certificate", ""),
+            "Volume": typed(each.get("volume")),
+            "At": typed(each.get("reference_temperature")),
+            "Cubical expansion": typed(each.get("cubical_expansion")),
+            "Dripping time": typed(each.get("drip_time")),
+            "Mass": typed(each.get("mass")),
+            "Density": typed(each.get("density")),
+            "Uncertainty": _uncertainty(each.get("uncertainty", {})),
+        }
+        for each in standards
+    ]
+    return table("Reference standards", rows, words=("Standard", "Certificate"))
+
+
+def _uncertainty(estimate: Table) -> str:
+    if "expanded" in estimate:
+        return f"{typed(estimate['expanded'])} (k = {estimate['coverage_factor']})"
+    if "half_width" in estimate:
+        return "within ±" + typed(estimate["half_width"])
+    return f"{typed(estimate['standard'])} (k = 1)" if "standard" in estimate else ""

@@ -1,0 +1,186 @@
+"""The result in words and in a table."""
+
+from prover.metrology import fixed, limits
+from provertank.certificate.figures import Figures, Table, signed, significant, table, typed
+from provertank.reports.notation import Cell, decimal, factor, percent
+from provertank.reports.summary import TONES
+
+_HEADLINES = {"pass": "ACCEPTED", "fail": "NOT ACCEPTED", "incomplete": "INCOMPLETE"}
+
+
+def outcome(figures: Figures) -> Table:
+    result = figures.result
+    if figures.kind == "meter-proving":
+        headline, sentences = (result["verdict"] or "no verdict").upper(), _of_meter(figures)
+    else:
+        headline = _HEADLINES[result["verdict"]]
+        sentences = _of_neck(figures) if figures.kind == "neck-scale" else _of_volume(figures)
+        rules = result["rules"]
+        sentences += [r["message"] for r in rules if r["decisive"] and r["outcome"] == "unmet"]
+    return {"headline": headline, "tone": TONES[result["verdict"]], "sentences": sentences}
+
+
+def _plus_minus(figures: Figures, unit: str = "") -> str:
+    if not figures.budget:
+        return ""
+    expanded, k = significant(figures.budget["expanded"]), figures.budget["coverage_factor"]
+    return f" ± {expanded}{unit} (k = {k})"
+
+
+def _of_meter(figures: Figures) -> list[str]:
+    result = figures.result
+    if result["meter_factor"] is None:
+        return ["No run is counted."]
+    limit = result["max_error_percent"]
+    error = percent(figures.method, result["error_percent"], limit)
+    reads = {"+": "high", "\N{MINUS SIGN}": "low"}.get(error[0], "true")
+    sentences = [
+        f"Meter factor {factor(figures.method, result['meter_factor'])}, "
+        f"error {error} %{_plus_minus(figures, ' %')}: the meter reads {reads}."
+    ]
+    if limit:
+        allowed = limits.resolve(figures.entries)[1]
+        agreeing = f", and runs must agree within {fixed.text(allowed)} %" if allowed else ""
+        sentences.append(
+            f"The limit for each run is ±{limit} % ({result['limit_source']}){agreeing}."
+        )
+    return sentences
+
+
+def _of_volume(figures: Figures) -> list[str]:
+    result, unit = figures.result, "\N{NO-BREAK SPACE}" + figures.unit
+    last = result["groups"][-1]["adjustments"]
+    passes = [group for group in result["groups"] if group["adjustments"] == last]
+    what = "Round-trip volume" if len(passes) > 1 else "Volume"
+    sentences = [
+        f"{what} {figures.reported(result['volume'])}{unit}{_plus_minus(figures, unit)} "
+        f"at {typed(result['reference_temperature'])}."
+    ]
+    if "as_found_volume" in result:
+        found = figures.reported(result["as_found_volume"])
+        sentences.append(f"Before adjustment it was {found}{unit}.")
+    if "indication_error" in result:
+        error = signed(figures.reported(result["indication_error"]))
+        if not error[0].isdigit():
+            more = "less" if error[0] == "+" else "more"
+            sentences.append(f"That is {error[1:]}{unit} {more} than nominal.")
+    return sentences
+
+
+def _of_neck(figures: Figures) -> list[str]:
+    result, unit = figures.result, figures.unit
+    k = result.get("scale_factor") or result["bottom_scale_factor"]
+    line = result["line"]
+    sentences = [
+        f"Scale factor K = {decimal(k, 4)}{_plus_minus(figures)}.",
+        f"By the fitted line, volume = {figures.volume(line['intercept'])} {unit} "
+        f"{signed(decimal(line['slope'], 4))} × reading.",
+    ]
+    error = fixed.parse(result["indication_error"])
+    if error:
+        way = "up" if (error > 0) == (figures.entries["neck"] == "top") else "down"
+        height = decimal(result.get("scale_adjustment_mm", "0").lstrip("-"), 1)
+        by = f"{figures.volume(fixed.text(abs(error)))} {unit}"
+        by += f" ({height} mm)" if "scale_adjustment_mm" in result else ""
+        sentences.append(f"For a true zero mark, move the scale {way} by {by}.")
+    return sentences
+
+
+def table_of_volume(figures: Figures) -> Table:
+    """The columns of EURAMET 21 table 5."""
+    result, budget, unit = figures.result, figures.budget, figures.unit
+    last = result["groups"][-1]
+    meniscus = [row for row in budget.get("contributions", ()) if row["name"] == "Meniscus"]
+    adjusted = "as_found_volume" in result
+    row: dict[str, Cell] = {
+        f"Nominal volume, {unit}": figures.reported(result.get("nominal_volume")),
+        f"Before adjustment, {unit}": figures.reported(result.get("as_found_volume")),
+        f"After adjustment, {unit}" if adjusted else f"Volume, {unit}": {
+            "text": figures.reported(result["volume"]),
+            "strong": True,
+        },
+        f"Indication error, {unit}": signed(figures.reported(result.get("indication_error"))),
+        f"Expanded uncertainty, {unit}": significant(budget.get("expanded")),
+        "k": budget.get("coverage_factor", ""),
+        "Degrees of freedom": freedom(budget) if budget else "",
+        f"Reading uncertainty, {unit}": significant(meniscus[0]["standard"]) if meniscus else "",
+    }
+    if "direction" not in last:
+        row[f"Standard deviation, {unit}"] = significant(last.get("standard_deviation"))
+        row["Runs"] = str(len(last["runs"]))
+    return table("Result", [row])
+
+
+def freedom(figures: Table) -> str:
+    """Rounded down, as GUM G.4.1 has it."""
+    degrees = figures["degrees_of_freedom"]
+    return str(int(float(degrees) + 1e-3)) if degrees else "∞"
+
+
+def details(figures: Figures) -> Table:
+    """Each mark, or each stage, flow rate and direction if there is more than one."""
+    if figures.kind == "neck-scale":
+        return _marks(figures)
+    groups = figures.result["groups"]
+    rows = [_group(figures, group) for group in groups] if len(groups) > 1 else []
+    return table("Results by stage", rows, words=("Stage", "Direction", "Verdict"))
+
+
+def _group(figures: Figures, group: Table) -> dict[str, Cell]:
+    verdict, method = group.get("verdict"), figures.method
+    return {
+        "Stage": stage(figures, group["adjustments"]),
+        "Direction": group.get("direction", ""),
+        "Flow rate": typed(group.get("flow_rate")),
+        "Runs": ", ".join(str(index + 1) for index in group["runs"]),
+        f"Volume, {figures.unit}": figures.reported(group.get("volume")),
+        f"Standard deviation, {figures.unit}": significant(group.get("standard_deviation")),
+        "Meter factor": factor(method, group.get("meter_factor")),
+        "Error, %": percent(method, group.get("error_percent")),
+        "Range, %": decimal(group.get("range_percent"), 4),
+        "Verdict": {"text": verdict, "tone": TONES[verdict]} if verdict else "",
+    }
+
+
+def stage(figures: Figures, adjustments: int) -> str:
+    last = max(row.get("adjustments", 0) for row in figures.result["runs"])
+    if not adjustments:
+        return "as found"
+    return "as left" if adjustments == last else f"adjustment {adjustments}"
+
+
+def _marks(figures: Figures) -> Table:
+    unit = figures.unit
+    rows: list[dict[str, Cell]] = [
+        {
+            f"Mark, {unit}": signed(figures.volume(mark["scale_reading"])),
+            f"Volume, {unit}": figures.volume(mark["volume"]),
+            f"Error, {unit}": signed(figures.volume(mark["error"])),
+            f"Error by K, {unit}": signed(figures.volume(mark["error_by_factor"])),
+            f"Off the line, {unit}": signed(figures.volume(mark["residual"])),
+            f"Standard uncertainty, {unit}": significant(mark.get("standard_uncertainty")),
+        }
+        for mark in figures.result["marks"]
+    ]
+    note = "The error is the volume that a mark indicates less the true one."
+    return table("Marks", rows) | {"note": note, "chart": "marks"}
+
+
+def charts(figures: Figures) -> dict[str, str]:
+    if figures.kind != "neck-scale":
+        return {}
+    from provertank.reports import charts
+
+    marks = figures.result["marks"]
+    readings, errors, by_factor = (
+        [float(mark[key]) for mark in marks]
+        for key in ("scale_reading", "error", "error_by_factor")
+    )
+    traces = [
+        charts.Trace("By the factor K", list(zip(readings, by_factor, strict=True)), charts.GREY),
+        charts.Trace("Measured", list(zip(readings, errors, strict=True)), charts.BLUE, "dots"),
+    ]
+    span = max(readings) - min(readings)
+    x = charts.round_axis(f"Mark, {figures.unit}", readings, span)
+    y = charts.round_axis(f"Error, {figures.unit}", errors + by_factor, span / 500)
+    return {"marks": charts.draw(traces, x, y, 170)}

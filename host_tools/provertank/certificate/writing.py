@@ -1,0 +1,102 @@
+"""Puts the parts together, for Typst or for the terminal."""
+
+from collections.abc import Sequence
+from importlib.metadata import version
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from provertank import terminal
+from provertank.certificate import assessment, particulars, results, run_tables
+from provertank.certificate.figures import Figures
+from provertank.reports.proving_table import print_table, printable
+from provertank.worksheets import Worksheet, from_archive, from_tree
+
+if TYPE_CHECKING:
+    from provertank.archive import Proving
+
+_TEMPLATE = Path(__file__).parent / "certificate.typ"
+_STYLES = {"good": "bold green", "bad": "bold red", "warn": "bold yellow", "plain": "bold"}
+
+
+def print_summary(worksheet: Worksheet) -> None:
+    figures = Figures(worksheet)
+    terminal.results.print(printable(particulars.subject(worksheet), "bold"))
+    tables = [run_tables.runs(figures), results.details(figures)]
+    for table in filter(None, [*tables, assessment.budget(figures, brief=True)]):
+        terminal.results.print()
+        print_table(table | {"header": [each.replace(", ", "\n") for each in table["header"]]})
+    outcome = results.outcome(figures)
+    terminal.results.print()
+    headline = printable(outcome["headline"], _STYLES[outcome["tone"]])
+    terminal.results.print(headline, printable(" ".join(outcome["sentences"])))
+    for warning in worksheet.result["warnings"]:
+        terminal.messages.print(printable(f"{warning['name']}: {warning['message']}", "yellow"))
+
+
+def write_certificate(
+    worksheet: Worksheet,
+    path: Path,
+    paper: str = "a4",
+    company: str = "",
+    logo: Path | None = None,
+) -> None:
+    _render(worksheet, {}, path, paper, company, logo)
+
+
+def write_archived(
+    proving: "Proving",
+    path: Path,
+    paper: str = "a4",
+    company: str = "",
+    logo: Path | None = None,
+    stamp: str = "",
+    problems: Sequence[str] = (),
+) -> dict[str, Any]:
+    """The certificate of a calibration that a controller guided. Returns its result."""
+    worksheet = from_tree(from_archive(proving), proving.reference)
+    setup = proving.setup
+    record = [
+        ("Controller", proving.controller),
+        ("Firmware hash", setup["firmware"]),
+        ("Parameters hash", setup["parameters"]),
+        ("Seal counter", str(setup["seal_count"])),
+        ("Chain hash", proving.chain_hash),
+    ]
+    archived = {"reference": proving.reference, "stamp": stamp, "record": record}
+    _render(worksheet, archived | {"problems": list(problems)}, path, paper, company, logo)
+    return worksheet.result
+
+
+def _render(
+    worksheet: Worksheet,
+    archived: dict[str, Any],
+    path: Path,
+    paper: str,
+    company: str,
+    logo: Path | None,
+) -> None:
+    from provertank.reports import pdf
+
+    figures, entries = Figures(worksheet), worksheet.entries
+    is_proving = entries["kind"] == "meter-proving"
+    issued = {} if is_proving else entries.get("certificate", {})
+    tables = [results.table_of_volume(figures)] if "volume" in worksheet.result else []
+    tables += [results.details(figures), particulars.references(figures)]
+    tables += [run_tables.runs(figures), *run_tables.readings(figures)]
+    tables += [assessment.budget(figures), assessment.rules(figures)]
+    data = {
+        "title": "Meter proving record" if is_proving else "Calibration certificate",
+        "subject": particulars.subject(worksheet),
+        "reference": issued.get("number", ""),
+        "stamp": "",
+        "problems": [],
+        "record": [],
+        "outcome": results.outcome(figures),
+        "sections": particulars.sections(figures),
+        "tables": [table for table in tables if table],
+        "statements": assessment.statements(figures),
+        "technician": entries.get("technician", ""),
+        "software": f"Computed by provertank {version('provertank')}.",
+    }
+    company = company or issued.get("issued_by", "")
+    pdf.render(_TEMPLATE, data | archived, path, paper, company, logo, results.charts(figures))
