@@ -2,11 +2,12 @@
 
 import random
 import time
+import zlib
 
 from controller.link_server import LinkServer
 from controller.storage.journal import Journal
 from prover.metrology.proving import compute_run
-from provertank.archive import open_archive
+from provertank.archive import open_archive, verify
 from provertank.link import Client, LinkLost, pull
 from provertank.simulator.rig.clock import Clock
 from provertank.simulator.rig.flash import Flash
@@ -131,3 +132,40 @@ class Cable:
 def archived(folder):
     with open_archive(folder) as archive:
         return b"".join(archive.lines())
+
+
+def noisy(seed, rate):
+    """Drops, flips, repeats or cuts short that share of the spans, and replays old ones."""
+    chance, heard = random.Random(seed), [b""]
+
+    def noise(data):
+        if not data or chance.random() >= rate:
+            return data
+        at = chance.randrange(len(data))
+        flipped = bytes([data[at] ^ 1 << chance.randrange(8)])
+        heard.append(data)
+        return chance.choice(
+            [
+                b"",
+                data[:at],
+                data[:at] + data[at + 1 :],
+                data[:at] + flipped + data[at + 1 :],
+                data[: at + 1] + data[at:],
+                data + data,
+                chance.choice(heard) + data,
+            ]
+        )
+
+    return noise
+
+
+def forge(line, old, new):
+    """An edit by someone who knows how to renew the checksum."""
+    assert old in line
+    text = line[:-19].replace(old, new)
+    return text + b',"crc":"%08x"}\n' % zlib.crc32(text)
+
+
+def findings(folder):
+    with open_archive(folder) as archive:
+        return [(finding.seq, finding.cause) for finding in verify(archive)]

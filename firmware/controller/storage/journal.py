@@ -20,6 +20,7 @@ _HELD = "/data/held"
 _SEGMENT = "/data/%010d"
 _SEGMENT_SIZE = 32700  # eight littlefs blocks, less their pointers
 _BLOCK = 4096
+_NO_SPACE = 28  # MicroPython's errno module has no name for it
 _RECORD_ALLOWANCE = 1024
 
 # Free bytes that must remain. littlefs copies a block to append to it, so the last two are its.
@@ -125,18 +126,20 @@ class Journal:
 
     def segments(self, after: int, limit: int) -> "list[tuple[int, int]]":
         """First record and size of the oldest segments that start past record `after`."""
-        found = []
+        found: "list[tuple[int, int]]" = []
         for segment in self._listing():
-            if segment[0] > after and segment[1]:
-                found.append(segment)
-                if len(found) > limit:
-                    found.remove(max(found))
-        return sorted(found)
+            if segment[0] > after and segment[1] and (len(found) < limit or segment < found[-1]):
+                found = sorted(found + [segment])[:limit]
+        return found
 
     def read(self, segment: int, offset: int, count: int) -> bytes:
+        """Part of a segment. What littlefs cannot read is given as erased, that is as damage."""
         with self._fs.open(_SEGMENT % segment, "rb") as file:
-            file.seek(offset)
-            data: bytes = file.read(count)
+            try:
+                file.seek(offset)
+                data: bytes = file.read(count)
+            except OSError:
+                return b"\xff" * count
         return data
 
     def count(self, kind: str, after: int) -> int:
@@ -145,8 +148,8 @@ class Journal:
         total = 0
         segment = self.last_seq + 1
         while segment > after + 1:
-            segment = self._segment_before(segment)[0]
-            for line in self._lines(segment):
+            segment, size = self._segment_before(segment)
+            for line in self._lines(segment, size):
                 if (codec.sequence_number(line) or 0) > after and mark in line[:140]:
                     total += 1
         return total
@@ -155,27 +158,38 @@ class Journal:
         seq = self.last_seq + 1
         line = codec.encode(seq, self._previous, self._unix_time(), kind, packed)
         reserve = _FOR_LITTLEFS if kind in ("run", "fault", "boot") else _FOR_FAULTS
-        if not self._make_room(reserve + len(line)):
-            raise JournalFull
         segment, size = self._segment, self._size
         if not segment or size + len(line) > _SEGMENT_SIZE:
             segment, size = seq, 0
-        with self._fs.open(_SEGMENT % segment, "ab") as file:
-            file.write(line)
+        link = codec.link(line)  # Nothing may fail between the write and counting it.
+        self._write(_SEGMENT % segment, line, reserve)
         self._segment, self._size = segment, size + len(line)
-        self.last_seq, self._previous = seq, codec.link(line)
+        self.last_seq, self._previous = seq, link
         self._free -= len(line)
         if kind == "run" and self._holding:
             self._drop_held()
         return seq
+
+    def _write(self, path: str, line: bytes, reserve: int) -> None:
+        for _ in range(2):
+            if not self._make_room(reserve + len(line)):
+                break
+            try:
+                with self._fs.open(path, "ab") as file:
+                    file.write(line)
+                return
+            except OSError as error:
+                if error.errno != _NO_SPACE:
+                    raise
+                self._free = 0  # The estimate was wrong, and littlefs has committed nothing.
+        raise JournalFull
 
     def _make_room(self, needed: int) -> bool:
         # statvfs walks the whole filesystem, so far from full a running estimate serves.
         if self._free > max(self._measure_at, needed + _SEGMENT_SIZE):
             return True
         while True:
-            status = self._fs.statvfs("/")
-            self._free = status[0] * status[3] if 0 <= status[3] <= status[2] else 0
+            self._free = self._measure_free()
             self._measure_at = self._free // 2
             if self._free >= needed:
                 return True
@@ -184,6 +198,13 @@ class Journal:
             if len(oldest) < 2 or oldest[1][0] - 1 > self.acknowledged:
                 return False
             self._fs.remove(_SEGMENT % oldest[0][0])
+
+    def _measure_free(self) -> int:
+        try:
+            block, _, blocks, free = self._fs.statvfs("/")[:4]
+        except OSError:
+            return 0  # A file is corrupt. The journal can still be pulled, and then reclaimed.
+        return int(block * free) if 0 <= free <= blocks else 0  # littlefs's count can underflow
 
     def _listing(self) -> "Iterator[tuple[int, int]]":
         for entry in self._fs.ilistdir(_FOLDER):
@@ -204,19 +225,14 @@ class Journal:
                 return segment, size
             self._fs.remove(_SEGMENT % segment)  # The power failed while it was being created.
 
-    def _lines(self, segment: int) -> "Iterator[bytes]":
-        return codec.split(self._chunks(segment))
-
-    def _chunks(self, segment: int) -> "Iterator[bytes]":
-        if segment:
-            with self._fs.open(_SEGMENT % segment, "rb") as file:
-                while chunk := file.read(512):
-                    yield chunk
+    def _lines(self, segment: int, size: int) -> "Iterator[bytes]":
+        offsets = range(0, size, 1024)
+        return codec.split(self.read(segment, at, min(1024, size - at)) for at in offsets)
 
     def _find_end(self) -> "tuple[int, str]":
         """The highest number ever used, and the link to the last intact record."""
         last_seq, last_line, damaged = max(self._segment - 1, 0), self.identity.encode(), 0
-        for line in self._lines(self._segment):
+        for line in self._lines(self._segment, self._size):
             seq = codec.sequence_number(line)
             if seq is None or seq <= last_seq:
                 damaged += len(line)

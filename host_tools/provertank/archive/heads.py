@@ -1,7 +1,7 @@
 """Where each journal starts and ends, kept in the database and again in a file beside it.
 
-A chain cannot show that its own end was cut off. The second copy shows it even to someone who
-has edited every table to match.
+A chain cannot show that its own end was cut off or extended. The second copy shows it even if
+every table was edited to match.
 """
 
 import json
@@ -9,50 +9,71 @@ import sqlite3
 from pathlib import Path
 from typing import NamedTuple
 
-from provertank.archive.database import ArchiveDamaged
+from provertank.archive.database import ArchiveDamaged, begin
 from provertank.output import replacing
 
 FILE_NAME = "heads.json"
 
 
 class Head(NamedTuple):
+    """Records `first_seq` to `last_seq` have been committed, and none past `announced_seq`."""
+
     identity: str
     branch: int
     first_seq: int
     last_seq: int
     last_link: str
+    announced_seq: int
 
 
 def in_database(database: sqlite3.Connection) -> list[Head]:
     rows = database.execute(
         "SELECT CAST(identity AS TEXT), branch, CAST(first_seq AS INTEGER),"
-        " CAST(last_seq AS INTEGER), last_link FROM journals"
+        " CAST(last_seq AS INTEGER), last_link, CAST(last_seq AS INTEGER) FROM journals"
         " WHERE first_seq NOT NULL AND last_seq NOT NULL"
     )
     return [Head(*row) for row in rows]
 
 
-def in_file(folder: Path) -> list[Head]:
+def in_file(folder: Path) -> list[Head] | None:
     path = folder / FILE_NAME
     try:
-        rows = json.loads(path.read_bytes())["journals"]
-        return [Head(str(a), int(b), int(c), int(d), str(e)) for a, b, c, d, e in rows]
+        heads = [Head(**entry) for entry in json.loads(path.read_bytes())["journals"]]
+        if all(list(map(type, head)) == [str, int, int, int, str, int] for head in heads):
+            return heads
     except FileNotFoundError:
-        return []
-    except (OSError, ValueError, KeyError, TypeError, OverflowError, RecursionError):
-        raise ArchiveDamaged(
-            f"{path} is damaged; restore it from a backup, or delete it and pull again."
-        ) from None
+        return None
+    except (OSError, ValueError, KeyError, TypeError, RecursionError):
+        pass
+    raise ArchiveDamaged(f"{path} is damaged; restore it from a backup, or delete it and pull.")
 
 
-def save(database: sqlite3.Connection, folder: Path) -> None:
-    """Copy committed heads to the file. A journal there only ever grows."""
+def commit(database: sqlite3.Connection, folder: Path, identity: str) -> None:
+    """Commit one journal's new records so that the file is true whenever the program may die."""
+    begin(database)
+    _save(database, folder, identity, committed=False)
+    database.commit()
+    begin(database)  # The lock keeps two pulls at once from undoing each other's heads.
+    _save(database, folder, identity, committed=True)
+    database.commit()
+
+
+def _save(database: sqlite3.Connection, folder: Path, identity: str, committed: bool) -> None:
     saved = in_file(folder)
-    heads = {head[:2]: head for head in saved}
+    heads = {head[:2]: head for head in saved or []}
     for head in in_database(database):
-        old = heads.get(head[:2], head)
-        longer = head if head.last_seq > old.last_seq else old
-        heads[head[:2]] = longer._replace(first_seq=min(head.first_seq, old.first_seq))
+        if head.identity == identity:
+            old = heads.get(head[:2]) or Head(identity, head.branch, 0, 0, "", 0)
+            new = _grown(old, head) if committed else old
+            heads[head[:2]] = new._replace(announced_seq=max(old.announced_seq, head.last_seq))
+        elif saved is None:
+            heads[head[:2]] = head
     if list(heads.values()) != saved:
+        content = {"format": 1, "journals": [head._asdict() for head in heads.values()]}
         with replacing(folder / FILE_NAME) as file:
-            file.write(json.dumps({"format": 1, "journals": list(heads.values())}).encode())
+            file.write(json.dumps(content, indent=1).encode() + b"\n")
+
+
+def _grown(old: Head, new: Head) -> Head:
+    longer = new if new.last_seq > old.last_seq else old
+    return longer._replace(first_seq=min(new.first_seq, old.first_seq or new.first_seq))

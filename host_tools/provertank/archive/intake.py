@@ -17,8 +17,7 @@ VANISHED = "vanished"
 
 def describe_incident(cause: str, first: int, last: int) -> str:
     if cause == DAMAGED:
-        where = f"record {first}" if last <= first else f"records {first} to {last}"
-        return f"the controller's flash is damaged in place of {where}"
+        return f"the controller's flash is damaged in place of {span(first, max(first, last))}"
     return f"the controller's history changed: it no longer holds {span(first, last)} as pulled"
 
 
@@ -86,6 +85,15 @@ class Intake:
     def add_record(self, line: bytes) -> None:
         self._store(codec.decode(line), line)
 
+    def expect_nothing_before(self, first_seq: int) -> None:
+        """Note records that the controller reclaimed before this archive could have them."""
+        lacking = self._stored_range(1, 2**62)[1] + 1
+        if lacking < first_seq:
+            self._note(
+                f"{span(lacking, first_seq - 1)} went to another archive and left the "
+                "controller; `prover merge` joins that archive to this one"
+            )
+
     def expect_nothing_after(self, last_seq: int) -> None:
         """Note a journal that now ends before records which were pulled from it."""
         self._account_for(last_seq + 1, 2**62, b"")
@@ -115,11 +123,7 @@ class Intake:
             "UPDATE journals SET pulled = max(pulled, ?) WHERE identity = ?",
             (self.pulled, self._identity),
         )
-        self._database.commit()
-        # Under the lock again, so that two pulls at once cannot undo each other's heads.
-        begin(self._database)
-        heads.save(self._database, self._folder)
-        self._database.commit()
+        heads.commit(self._database, self._folder, self._identity)
 
     def _note(self, clause: str) -> None:
         self.notes.append(clause[0].upper() + clause[1:] + ".")
@@ -179,13 +183,13 @@ class Intake:
         if self._branches:
             self._note(describe_branch(record["seq"]))
             self.history_changed = True
-        (branch,) = self._database.execute(
+        created = self._database.execute(
             "INSERT INTO journals (identity, branch, controller, board, pulled)"
-            " VALUES (?, ?, ?, ?, ?) RETURNING id",
+            " VALUES (?, ?, ?, ?, ?)",
             (self._identity, len(self._branches) + 1, *self._unit, self.pulled),
-        ).fetchall()[0]
-        self._branches.append(branch)
-        return int(branch)
+        )
+        self._branches.append(created.lastrowid or 0)
+        return self._branches[-1]
 
 
 def _decode(line: bytes) -> dict[str, Any] | None:

@@ -10,7 +10,7 @@ from provertank.errors import UserError
 def merge(source: Archive, target: Archive) -> list[Intake]:
     """Add to `target` whatever only `source` has, and tell for each journal what that was."""
     for finding in chain_findings(source):
-        if finding.cause in ("edited", "reordered", "removed"):
+        if finding.cause in ("edited", "reordered", "removed", "added"):
             raise UserError(
                 f"the archive in {source.folder} has been altered, so nothing was merged "
                 f"({finding.text}); `prover verify --archive` on it shows the whole list."

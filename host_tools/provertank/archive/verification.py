@@ -15,7 +15,7 @@ _ALL = (-(2**63), 2**63 - 1)
 
 
 class Finding(NamedTuple):
-    """`cause` is edited, removed, reordered, missing, damaged, history or computed."""
+    """`cause` is edited, removed, added, reordered, missing, damaged, history or computed."""
 
     journal: str
     seq: int
@@ -157,20 +157,40 @@ def _history(archive: Archive, journal: JournalRow) -> Iterator[Finding]:
 def _cut_ends(archive: Archive) -> list[Finding]:
     known = {(journal.identity, journal.branch): journal for journal in archive.journals()}
     findings = {}
-    for head in [*heads.in_database(archive.database), *heads.in_file(archive.folder)]:
+    for head in [*heads.in_database(archive.database), *(heads.in_file(archive.folder) or [])]:
         journal = known.get(head[:2]) or JournalRow(-1, head.identity, head.branch, "", "", 0)
-        findings.update({finding[:3]: finding for finding in _against(archive, journal, head)})
-    return list(findings.values())
+        if head.last_seq:
+            findings.update({finding[:3]: finding for finding in _against(archive, journal, head)})
+    return [*findings.values(), *_additions(archive)]
+
+
+def _extent(archive: Archive, journal: JournalRow) -> tuple[int, int]:
+    """The lowest and highest numbers stored; zeros if none is."""
+    query = "SELECT {}(seq) FROM records WHERE journal = ? AND typeof(seq) = 'integer'"
+    low, high = (
+        archive.database.execute(query.format(end), (journal.id,)).fetchone()[0] or 0
+        for end in ("min", "max")
+    )
+    return low, high
+
+
+def _additions(archive: Archive) -> Iterator[Finding]:
+    # The database is read first, since a pull may be running and announces before it commits.
+    ends = {journal: _extent(archive, journal)[1] for journal in archive.journals()}
+    saved = heads.in_file(archive.folder)
+    known = heads.in_database(archive.database) if saved is None else saved
+    announced = {head[:2]: head.announced_seq for head in known}
+    for journal, last in ends.items():
+        first = announced.get((journal.identity, journal.branch), 0) + 1
+        if first <= last:
+            text = f"{span(first, last)} did not come from a pull or a merge"
+            yield Finding(journal.name, first, "added", text)
 
 
 def _against(archive: Archive, journal: JournalRow, head: heads.Head) -> Iterator[Finding]:
-    query = "SELECT CAST({}(seq) AS INTEGER) FROM records WHERE journal = ?"
-    low, high = (
-        archive.database.execute(query.format(end), (journal.id,)).fetchone()[0]
-        for end in ("min", "max")
-    )
+    low, high = _extent(archive, journal)
     ends = [(head.first_seq, head.last_seq)]
-    if low is not None:
+    if high:
         ends = [(head.first_seq, low - 1), (high + 1, head.last_seq)]
     for first, last in ends:
         if first <= last:

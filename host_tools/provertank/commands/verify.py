@@ -8,7 +8,7 @@ from provertank.commands.options import ArchiveOption, JsonOption
 def command(folder: ArchiveOption = None, as_json: JsonOption = False) -> None:
     """Check the archive's hash chains and compute every result again."""
     from provertank import terminal
-    from provertank.archive import ArchiveDamaged, open_archive, verify
+    from provertank.archive import ArchiveDamaged, heads, open_archive, verify
     from provertank.errors import UserError
     from provertank.reading.values import printable
 
@@ -20,6 +20,8 @@ def command(folder: ArchiveOption = None, as_json: JsonOption = False) -> None:
         raise typer.Exit(1) from None
     if not count and not findings:
         raise UserError(f"the archive in {archive.folder} is empty; run `prover pull` first.")
+    if not (archive.folder / heads.FILE_NAME).exists():
+        terminal.say(f"{heads.FILE_NAME} is missing, so the chains' ends are less well checked.")
     if as_json:
         terminal.print_json({"records": count, "findings": [item._asdict() for item in findings]})
     else:

@@ -87,6 +87,8 @@ def _fetch(client: Client, archive: Archive, pulled: Pulled, report: Progress, s
     pulled.controller = str(unit.get("controller"))
     intake = archive.intake(listing.identity, pulled.controller, str(unit.get("board")))
     segments = [segment for segment in listing.segments if segment.first >= since]
+    if segments:
+        intake.expect_nothing_before(segments[0].first)
     try:
         starts = []
         for segment in segments:
@@ -94,7 +96,7 @@ def _fetch(client: Client, archive: Archive, pulled: Pulled, report: Progress, s
             starts.append(_agreed_size(client, intake, segment))
         _download(client, intake, list(zip(segments, starts, strict=True)), report)
         intake.expect_nothing_after(listing.last_seq)
-    except (LinkLost, Refused, KeyboardInterrupt):
+    except (LinkLost, Refused):
         _commit(intake, pulled)
         raise
     _commit(intake, pulled)

@@ -32,6 +32,11 @@ else:
     _PORT_ERRORS = (OSError, termios.error)
 
 
+def likely_ports() -> list[str]:
+    found = list_ports.comports()
+    return sorted(port.device for port in found if (port.vid, port.pid) in _USB_IDS)
+
+
 @contextmanager
 def connect(port: str | None) -> Iterator[Client]:
     """A client for the controller on `port`, or for the one that answers on a likely USB port."""
@@ -48,9 +53,7 @@ def _greet(port: str, stack: ExitStack) -> Client:
 
 
 def _search(stack: ExitStack) -> Client:
-    ports = sorted(
-        port.device for port in list_ports.comports() if (port.vid, port.pid) in _USB_IDS
-    )
+    ports = likely_ports()
     if not ports:
         raise UserError("no controller is plugged in; connect its USB cable, or give --port.")
     clients, failures = [], []

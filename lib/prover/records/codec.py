@@ -102,7 +102,8 @@ def encode(seq: int, previous: str, time: "int | None", kind: str, packed: bytes
     line = (envelope % (VERSION, seq, previous, json.dumps(time), kind)).encode()
     if packed:
         line += b"," + packed
-    return line + _ENDING % crc32(line)
+    ending: bytes = _ENDING % crc32(line)
+    return line + ending
 
 
 def link(line: bytes) -> str:
