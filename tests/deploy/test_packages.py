@@ -1,5 +1,6 @@
 """package.json and manifest.py against the file list, and updates that are cut short."""
 
+import ast
 import contextlib
 import hashlib
 import json
@@ -9,6 +10,7 @@ from types import SimpleNamespace
 
 import pytest
 
+import prover
 from provertank import device_files
 from provertank.deploy import install, packages
 from provertank.deploy.prompt import Entry
@@ -22,6 +24,23 @@ BOARDS = device_files.board_names()
 def test_the_generated_files_are_up_to_date():
     stale = [path for path, text in packages.generated().items() if path.read_text() != text]
     assert stale == [], "run: python -m provertank.deploy.packages"
+
+
+def test_no_device_file_imports_one_that_stays_on_the_laptop():
+    core = Path(prover.__file__).parent
+    on_board = set(device_files.sources("pico").values())
+    left_off = {
+        ".".join(path.relative_to(core.parent).with_suffix("").parts)
+        for path in core.rglob("*.py")
+        if path not in on_board
+    }
+    imported = set()
+    for source in on_board:
+        for node in ast.walk(ast.parse(source.read_bytes())):
+            if isinstance(node, ast.ImportFrom):
+                imported |= {node.module, *(f"{node.module}.{name.name}" for name in node.names)}
+    assert left_off and "prover.metrology.oil" in imported
+    assert imported & left_off == set()
 
 
 def mip_copies(board):

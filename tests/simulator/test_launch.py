@@ -87,6 +87,15 @@ def test_sim_holds_exactly_the_runs_asked_for_and_they_verify(prover, tmp_path):
     assert len({record["res"]["mf"] for record in records if "res" in record}) == 7
 
 
+def test_a_burst_of_requests_raises_no_fault_and_each_launch_has_its_own_journal():
+    identities = []
+    for _ in range(2):
+        with launch(unique_id=b"same") as sim, connect(sim.port) as client:
+            assert [client.call("status")["fault"] for _ in range(60)][-1] is None
+            identities.append(client.call("journal", after=0)["identity"])
+    assert identities[0] != identities[1]
+
+
 def test_no_runs_need_no_proving():
     assert past_records(0, "pico", "0" * 16) == []
 

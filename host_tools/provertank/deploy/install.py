@@ -40,6 +40,7 @@ class Deployed:
 
 
 def deploy(board: str, port: str | None, progress: Progress) -> Deployed:
+    boards.check(boards.load(board))
     image = device_files.image(board)
     firmware = device_files.firmware_hash(image)
     port, silence = _stop_controller(board, port)

@@ -58,6 +58,7 @@ def launch(
             "rig": {"board": board, "stride": 50, "unix_time": start} | trees | rig,
             "image": {path: content.hex() for path, content in files.items()},
             "unique_id": (unique_id or os.urandom(8)).hex(),
+            "entropy": int.from_bytes(os.urandom(4)),  # each launch has a journal of its own
             "switches": {"seal_open": seal_open, "remote_key": remote_key},
             "plan": plan if plan is None or fault is None else plan | {"fault": fault},
             "fault": fault if plan is None else None,

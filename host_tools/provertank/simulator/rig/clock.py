@@ -8,7 +8,7 @@ if TYPE_CHECKING:
     from typing import NoReturn
 
 try:
-    from micropython import heap_lock, heap_unlock  # type: ignore[attr-defined]
+    from micropython import heap_lock, heap_unlock  # type: ignore[attr-defined, unused-ignore]
 except ImportError:
     heap_lock = heap_unlock = None
 

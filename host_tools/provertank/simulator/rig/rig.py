@@ -1,11 +1,8 @@
 """A controller on its tank: the unchanged boot.py and main.py, and all that they can touch."""
 
-import hashlib
-import io
-import os
 import sys
 
-from . import standins
+from . import provisioning, standins
 from .chance import Chance
 from .clock import Clock, Reset
 from .electronics import Electronics
@@ -17,7 +14,7 @@ from .usb import Usb
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable, Iterable
+    from collections.abc import Callable, Sequence
     from typing import Any
 
 if sys.implementation.name == "micropython":
@@ -56,13 +53,14 @@ class Rig:
     ) -> None:
         self.board, self.tank, self.job = board, tank, job
         self.chance = Chance(seed)
+        self.entropy = Chance(~seed)  # the board's os.urandom
         self.clock = Clock(start_ms, stride)
         self.plant = Plant(self.clock, tank, seed, **dict(_plant_options(job), **(plant or {})))
         self.electronics = Electronics(board, self.clock, self.plant, tank, seed, unix_time)
-        self.electronics.bind(_wiring(board))
+        self.electronics.bind(provisioning.wiring(board))
         self.flash = Flash(self.clock, board)
         self.usb = Usb(self.clock, board)
-        self.loader = Loader(_device_folder(), board, image is not None)
+        self.loader = Loader(provisioning.device_folder(), board, image is not None)
         self.controller: "Any" = None
         self.technician: "Technician | None" = None
         self.resets: "list[str]" = []
@@ -73,14 +71,16 @@ class Rig:
         self._collect_every_us = collect_every_ms * 1000
         self._next_collection_us = 0
         self._booted = False
-        self._install(image)
-        self._unsaved = {"tank": tank, "job": job} if configured else {}
+        self._to_configure = configured
+        self.flash.timed = False
+        provisioning.install(self.flash.fs, image)
+        self.flash.timed = True
 
     # Stepping the firmware, one pass of its main loop at a time.
 
     def boot(self) -> "Any":
         """Run boot.py and main.py as far as the main loop. None if main.py starts nothing."""
-        self.preload(())
+        self.preload()
         if self._booted:
             self._power_up("power")
         while True:
@@ -131,7 +131,7 @@ class Rig:
 
         What escapes from main.py goes to `crashes`, and the board then sits at its prompt.
         """
-        self.preload(())
+        self.preload()
         if self._booted:
             self._power_up("power")
         if ms is not None:
@@ -209,48 +209,13 @@ class Rig:
         self._next_collection_us = self.clock.now_us + every // 2 + self.chance.below(every + 1)
         self.clock.stall(self.chance.between(*_COLLECTION_US), False)
 
-    def _install(self, image: "dict[str, bytes] | None") -> None:
-        if image is None:
-            image = {"/lib/firmware.sha256": hashlib.sha256(b"").digest().hex().encode() + b"\n"}
-        self.flash.timed = False
-        folders = set()
-        for path in sorted(image):
-            parts = path.split("/")
-            for folder in ["/".join(parts[:depth]) for depth in range(2, len(parts))]:
-                if folder not in folders:
-                    folders.add(folder)
-                    self.flash.fs.mkdir(folder)
-            with self.flash.fs.open(path, "wb") as file:
-                file.write(image[path])
-        self.flash.timed = True
-
-    def preload(self, records: "Iterable[tuple[int, str, dict[str, Any]]]", since: int = 0) -> None:
-        """Before the first boot, store the settings and then (time, kind, body) records.
-
-        It takes no time and goes through the firmware's own code. A "run" joins the last "proving".
-        """
-        if not (self._unsaved or records):
-            return
-        self.restart_interpreter()
-        self.flash.timed = False
-        now = since or self._unix_time
-        journal = self.loader.module("controller.storage.journal").Journal(
-            self.flash.fs, lambda: now, self.chance.random_bytes
-        )
-        settings = self.loader.module("controller.storage.settings").Settings(
-            self.flash.fs, journal
-        )
-        for what in ("tank", "job"):
-            if self._unsaved.get(what):
-                settings.save(what, self._unsaved[what])
-        self._unsaved = {}
-        opened = None
-        for now, kind, body in records:  # noqa: B007 (the journal reads `now`)
-            if not journal.has_room():
-                raise OSError(28)
-            seq = journal.append(kind, dict(body, proving=opened) if kind == "run" else body)
-            opened = seq if kind == "proving" else opened
-        self.flash.timed = True
+    def preload(self, records: "Sequence[tuple[int, str, dict[str, Any]]]" = ()) -> None:
+        """Store the settings and these records, if the board has yet to be configured."""
+        if self._to_configure:
+            self._to_configure = self.flash.timed = False
+            self.restart_interpreter()
+            provisioning.store(self, records[0][0] if records else self._unix_time, records)
+            self.flash.timed = True
 
     # The world.
 
@@ -329,21 +294,3 @@ def _plant_options(job: "dict[str, Any] | None") -> "dict[str, Any]":
     rates = [60 * amount(rate) for meter in job["meter"] for rate in meter["flow_rates"]]
     flow = max(rates) if rates else None
     return {"meter": job["meter"][0], "product": job["product"][0], "flow_l_per_min": flow}
-
-
-def _wiring(board: str) -> "Any":
-    """The board file's constants. The wires are there whether or not the file is installed."""
-    constants: "dict[str, Any]" = {}
-    with io.open(_device_folder() + "/boards/" + board + "/board.py", "rb") as file:  # noqa: UP020
-        exec(file.read().decode(), constants)
-    return type("Wiring", (), constants)
-
-
-def _device_folder() -> str:
-    """Where firmware/ and boards/ are: inside the installed package, or atop the checkout."""
-    package = __file__[: -len("rig.py")] + "../.."
-    try:
-        os.stat(package + "/_device")
-    except OSError:
-        return package + "/../.."
-    return package + "/_device"

@@ -7,6 +7,8 @@ is the parent's, and the child ends as soon as the parent has gone.
 import json
 import sys
 
+from .chance import Chance
+from .provisioning import ENOSPC
 from .repl import RawRepl
 from .rig import Rig
 
@@ -29,6 +31,7 @@ class _Server:
         image = {path: bytes.fromhex(content) for path, content in setup["image"].items()}
         self._rig = rig = Rig(image=image, **setup["rig"])
         rig.electronics.machine.identity = bytes.fromhex(setup["unique_id"])
+        rig.entropy = Chance(setup["entropy"])
         rig.wait = self._wait
         self._results: "list[list[Any]]" = []
         self._allowed_us = 0
@@ -42,8 +45,7 @@ class _Server:
             rig.inject(setup["fault"])
         for name, value in setup["switches"].items():
             setattr(rig.electronics, name, value)
-        records = setup["records"]
-        rig.preload(records, records[0][0] if records else 0)
+        rig.preload(setup["records"])
 
     def run(self) -> None:
         self._rig.run_main()
@@ -58,6 +60,7 @@ class _Server:
             self._exchange(us)
         if clock.now_us + us > self._allowed_us:
             # A request has arrived, or is being answered: the loop comes round early.
+            clock.attend(_SHORTEST_PASS_US)
             clock.advance(max(self._allowed_us - clock.now_us, _SHORTEST_PASS_US))
         else:
             rig.sleep(us)
@@ -120,7 +123,7 @@ def main() -> None:
         try:
             server = _Server(_receive())
         except OSError as error:
-            if error.args[0] != 28:
+            if error.args[0] != ENOSPC:
                 raise
             _send({"flash_full": True})
         else:

@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from typing import Any
 
 _FILL_TIME = 70.0
+_HAND_TRAVEL = 0.3
 _OUTLET_HEAD = 0.15  # of the full tank's
 
 
@@ -40,6 +41,14 @@ class Sizing:
         self._size_drain(drain)
         self.zero = self.volume + self.film(self.drip_time)
         self._size_fill(flow or self.nominal / _FILL_TIME, tree["fill"]["two_speed"])
+        self.thermowells: int = tree["sensors"]["thermowells"]
+        self.travels = {
+            name: min(
+                self.fill_travel if name == "fill" else self.travel,
+                _HAND_TRAVEL if tree["valves"][name.split("_")[0]] == "hand" else self.travel,
+            )
+            for name in ("fill", "fill_fast", "drain", "drain_trim")
+        }
 
     def _size_drain(self, drain: "dict[str, Any]") -> None:
         if self.ends == "single-stage":

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 if sys.implementation.name == "micropython":
     import micropython
 else:
-    micropython = None  # type: ignore[assignment]
+    micropython = None  # type: ignore[assignment, unused-ignore]
 
 _POLLIN, _POLLOUT = 1, 4
 _EPOCH_2000 = 946_684_800
@@ -119,5 +119,5 @@ def _os(rig: "Rig") -> _Module:
         remove=fs.remove,
         rmdir=fs.rmdir,
         rename=fs.rename,
-        urandom=rig.chance.random_bytes,
+        urandom=rig.entropy.random_bytes,
     )

@@ -16,13 +16,13 @@ _LAYERING = 0.06  # degC warmer at the top than at the bottom
 class Vessel:
     """Mass is what is conserved; the level follows from the liquid's and the steel's expansion."""
 
-    def __init__(self, sizing: "Sizing", liquid: "Liquid", wells: int, ambient: float) -> None:
+    def __init__(self, sizing: "Sizing", liquid: "Liquid", ambient: float) -> None:
         self.sizing = sizing
         self.liquid = liquid
         self.ambient = ambient
         self.temperature = ambient
-        self.wells = [ambient] * wells
-        self.kg = 0.0
+        self.wells = [ambient] * sizing.thermowells
+        self.kg = sizing.floor * self.kg_per_l()
 
     def kg_per_l(self) -> float:
         warmer = self.temperature - self.sizing.reference_temperature

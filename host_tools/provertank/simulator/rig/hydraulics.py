@@ -1,0 +1,234 @@
+"""Where the liquid goes, and what the valves and switches do about it.
+
+Flows are constant between events. Each change is followed by `_update`, which books what has
+flowed, sets the switches and plans the exact instant of the next level that matters.
+"""
+
+import math
+
+from .chance import Chance
+from .liquids import DIESEL, Liquid
+from .mechanics import Contacts, Meter, Valve
+from .outlet import Outlet
+from .vessel import Vessel
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from .clock import Clock
+    from .sizing import Sizing
+
+_HISTORY_LENGTH = 400
+_DRYING_S = 3600.0
+_STEEL_SHARE = 0.08  # of the heat capacity of a full tank
+
+
+class Hydraulics:
+    def __init__(
+        self, clock: "Clock", sizing: "Sizing", meter: Meter, ambient: float, seed: int
+    ) -> None:
+        self.clock = clock
+        self.sizing = sizing
+        self.meter = meter
+        self.supply_temperature = ambient
+        self.pressure_kpa = 0.0
+        self.direction = "fill"
+        self.faults: "set[str]" = set()
+        self.history: "list[tuple[int, str]]" = []
+        self.spilled = False
+        self.stream_running = False
+        self.valves = {
+            name: Valve(name, clock, travel, self._valve_moved)
+            for name, travel in sizing.travels.items()
+        }
+        self._vessel = Vessel(sizing, Liquid(DIESEL), ambient)
+        self._contacts = Contacts(clock, Chance(seed))
+        self.switches = self._contacts.now
+        self._outlet = Outlet(clock, sizing, self._note, self._update)
+        self._driven: "set[str]" = set()
+        self._flow = sizing.flow
+        self._in = self._out = self._lost = 0.0  # L/s
+        self._dripping = False
+        self._overflow = 0.0
+        self._resumed_until_us = 0
+        self._booked_us = clock.now_us
+        self._plans = 0
+
+    def _update(self) -> None:
+        self._book()
+        level = self._vessel.level()
+        self._steer_valves(level)
+        self._set_flows(level)
+        self._set_switches(level)
+        self._plan(level)
+
+    def _book(self) -> None:
+        """Account for what has flowed, dripped, dried and cooled since last time."""
+        seconds = (self.clock.now_us - self._booked_us) / 1e6
+        if not seconds:
+            return
+        self._booked_us = self.clock.now_us
+        vessel, sizing = self._vessel, self.sizing
+        if self._in:
+            kg = self._in * seconds * self._line_density(self.supply_temperature)
+            cooling = _STEEL_SHARE * (self.supply_temperature - vessel.ambient)
+            vessel.add(kg, self.supply_temperature - cooling)
+            if self.direction == "fill":
+                self._count(kg, self.supply_temperature, self._in)
+        vessel.exchange_heat(seconds)
+        level = vessel.level() - self._lost * seconds
+        empty = sizing.floor + self._outlet.film()
+        left = level
+        if self._out or self._dripping:
+            left = min(level, max(level - self._out * seconds, empty) if self._out else empty)
+            if self.direction == "deliver":
+                self._count((level - left) * vessel.kg_per_l(), vessel.temperature, self._out)
+        elif level < sizing.film(0) and not self._in and not sizing.floor:
+            left *= math.exp(-seconds / _DRYING_S)
+        vessel.set_level(self._overflow_from(max(left, sizing.floor)))
+
+    def _overflow_from(self, level: float) -> float:
+        sizing = self.sizing
+        if sizing.weir and level > sizing.zero and "overfill" not in self.faults:
+            self._overflow += level - sizing.zero
+            return sizing.zero
+        if level > sizing.brim and not self.spilled:
+            self.spilled = True
+            self._note("spill")
+        return min(level, sizing.brim)
+
+    def _line_density(self, temperature: float) -> float:
+        return self._vessel.liquid.density(temperature, self.pressure_kpa) / 1000
+
+    def _count(self, kg: float, temperature: float, flow: float) -> None:
+        self.meter.count(kg / self._meter_density(temperature), flow)
+
+    def _meter_density(self, temperature: float) -> float:
+        compensated = self.meter.compensated
+        return self._line_density(
+            self._vessel.liquid.base_temperature if compensated else temperature
+        )
+
+    def _drain_opening(self) -> float:
+        return self.valves["drain"].opening or self.valves["drain_trim"].opening
+
+    def _powered(self, name: str, level: float) -> bool:
+        """The emergency stop cuts all valve power in hardware; high-high cuts the fill valves'."""
+        cut = "estop" in self.faults or (name.startswith("fill") and level >= self.sizing.high_high)
+        return name in self._driven and not cut
+
+    def _steer_valves(self, level: float) -> None:
+        faults = self.faults
+        for name, valve in self.valves.items():
+            opening = 1.0 if self._powered(name, level) else valve.by_hand
+            if name == "fill" and "fill-stuck-closed" in faults:
+                opening = 0.0
+            elif name == "drain" and "drain-stuck-open" in faults:
+                opening = max(opening, valve.opening - 1e-9)
+            elif name == "drain" and "valve-moves" in faults:
+                opening = max(opening, 0.3)
+            valve.head_for(opening)
+
+    def _valve_moved(self, valve: Valve) -> None:
+        if valve.opening in (0, 1):
+            self._note(valve.name + (" open" if valve.opening else " closed"))
+        if valve.name == "drain" and valve.opening == 1 and self.stream_running:
+            self._overflow = 0.0
+            if self.sizing.ends == "single-stage":
+                self._outlet.expect_close(0.0)
+        self._update()
+
+    def _set_flows(self, level: float) -> None:
+        sizing, valves, faults = self.sizing, self.valves, self.faults
+        share = sizing.slow_share + (1 - sizing.slow_share) * valves["fill_fast"].opening
+        self._in = 0.0 if "no-flow" in faults else self._flow * share * valves["fill"].opening
+        if self._in:
+            self._outlet.wet_walls()
+        puddle = sizing.nominal * (1e-9 if self.stream_running else 1e-5)
+        standing = level > sizing.floor + sizing.film(0) + puddle
+        self._out = self._lost = 0.0
+        if standing:
+            self._out = valves["drain"].opening * sizing.drain_flow(
+                level, self._powered("pump", level)
+            )
+            if "slow-drain" in faults:
+                self._out *= sizing.first / (1.5 * sizing.first_max)
+            self._out += valves["drain_trim"].opening * sizing.trim_flow
+            self._out += 2e-4 * sizing.nominal * ("drain-leak" in faults)
+            self._lost = 2e-5 * sizing.nominal * ("meter-leak" in faults)
+        self._dripping = bool(self._drain_opening()) and not standing
+        self._set_stream(standing)
+
+    def _set_stream(self, standing: bool) -> None:
+        passing = self._in or self.clock.now_us < self._resumed_until_us
+        running = bool(self._out or (passing and self._drain_opening()))
+        was_running, self.stream_running = self.stream_running, running
+        if running and not was_running:
+            self._note("stream_start")
+        elif was_running and not running and not standing and self._drain_opening():
+            self._outlet.stream_breaks()
+            if "flow-resumes" in self.faults:
+                self.clock.after(int(self.sizing.drip_time * 0.3e6), self._resume_flow)
+
+    def _resume_flow(self) -> None:
+        """A pocket of liquid in the pipework lets go, once."""
+        if "flow-resumes" in self.faults:
+            self.faults.discard("flow-resumes")
+            self._resumed_until_us = self.clock.now_us + 2_000_000
+            self._outlet.wet_walls()
+            self.clock.at(self._resumed_until_us, self._update)
+            self._update()
+
+    def _set_switches(self, level: float) -> None:
+        sizing, faults, valves = self.sizing, self.faults, self.valves
+        contradict = "contradicting-switches" in faults
+        made = {
+            "estop": "estop" in faults,
+            "earth_lost": "earth-lost" in faults,
+            "tilted": "tilted" in faults,
+            "high_high": level >= sizing.high_high,
+            "level_stop": level >= self._stop_level() and "overfill" not in faults,
+            "level_slow": level >= sizing.slow,
+            "level_low": level > sizing.low,
+            "drain_flow": self.stream_running or bool(self._outlet.drop and self._drain_opening()),
+            "fill_open": valves["fill"].opening == 1 or contradict,
+            "fill_closed": valves["fill"].opening == 0 or contradict,
+            "drain_open": valves["drain"].opening == 1 or contradict,
+            "drain_closed": valves["drain"].opening == 0 or contradict,
+            "trim_closed": valves["drain_trim"].opening == 0,
+        }
+        # In a fixed order, because each change draws on the seeded bounce.
+        for name in sorted(name for name in made if made[name] != self._contacts.settled[name]):
+            optical = name == "drain_flow" and sizing.ends == "drop-rate"
+            self._contacts.set(name, made[name], bounce=self.clock.now_us > 0 and not optical)
+            if not optical and self.clock.now_us:
+                self._note(name + (" made" if made[name] else " broken"))
+            if name == "level_low" and not made[name] and sizing.ends == "bottom-neck":
+                self._outlet.start_dripping()
+
+    def _stop_level(self) -> float:
+        """A float switch lets go a little lower than it makes, so cooling does not move it."""
+        return self.sizing.stop - 1e-3 * self.sizing.nominal * self._contacts.settled["level_stop"]
+
+    def _plan(self, level: float) -> None:
+        self._plans += 1
+        rising = self._in - self._out - self._lost
+        if not (self._in or self._out or self._lost):
+            return
+        sizing = self.sizing
+        seconds = 0.5
+        marks = (sizing.low, sizing.slow, self._stop_level(), sizing.high_high)
+        for mark in marks + (sizing.floor + sizing.film(0),):
+            if (mark - level) * rising > 0:
+                seconds = min(seconds, (mark - level) / rising)
+        plan = self._plans
+
+        def arrive() -> None:
+            if plan == self._plans:
+                self._update()
+
+        self.clock.after(int(seconds * 1e6) + 1, arrive)
+
+    def _note(self, event: str) -> None:
+        self.history.append((self.clock.now_us, event))
+        if len(self.history) > 2 * _HISTORY_LENGTH:
+            del self.history[:_HISTORY_LENGTH]
