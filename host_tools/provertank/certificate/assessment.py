@@ -50,8 +50,7 @@ def _short(number: str) -> str:
 
 def rules(figures: Figures) -> Table:
     if "rules" not in figures.result:
-        notes = [{"Name": w["name"], "Warning": w["message"]} for w in figures.result["warnings"]]
-        return table("Warnings", notes, words=("Name", "Warning"))
+        return {}
     rows: list[dict[str, Cell]] = [
         {
             "Rule": rule["name"],
@@ -66,9 +65,19 @@ def rules(figures: Figures) -> Table:
     ]
     found = table("Acceptance rules", rows, words=("Rule", "Outcome", "Source", "Finding"))
     decisive = ", ".join(rule["name"] for rule in figures.result["rules"] if rule["decisive"])
-    return found | {
-        "note": f"These decide acceptance, and the others advise: {decisive or 'none'}."
-    }
+    note = f"Acceptance rests on {decisive}. The other rules advise." if decisive else "All advise."
+    return found | {"note": note}
+
+
+def warnings(figures: Figures) -> Table:
+    """Those that the table of rules does not already show."""
+    shown = {rule["name"] for rule in figures.result.get("rules", ())}
+    rows = [
+        {"Name": warning["name"], "Warning": warning["message"]}
+        for warning in figures.result["warnings"]
+        if warning["name"] not in shown
+    ]
+    return table("Warnings", rows, words=("Name", "Warning"))
 
 
 def _blocks(rule: Table) -> bool:

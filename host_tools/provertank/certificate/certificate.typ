@@ -28,7 +28,7 @@
   range(last + 1).map(column => {
     if last in part.words and part.words.len() > last { if column == last { 1fr } else { auto } }
     else if column in part.words or part.header.at(column) in ("Run", "k") { auto }
-    else { 1fr }
+    else if last < 4 { 34mm } else { 1fr }
   })
 }
 

@@ -70,7 +70,7 @@ def _job(figures: Figures) -> _Facts:
     entries = figures.entries
     facts = [(_label(key), entries.get(key, "")) for key in ("customer", "site", "technician")]
     if figures.kind == "meter-proving":
-        return facts
+        return [("Date", entries.get("date", "not stated")), *facts]
     issued, previous = entries.get("certificate", {}), entries.get("previous", {})
     last = [typed(previous.get("volume")), previous.get("number"), previous.get("date")]
     return [

@@ -17,6 +17,8 @@ def outcome(figures: Figures) -> Table:
         sentences = _of_neck(figures) if figures.kind == "neck-scale" else _of_volume(figures)
         rules = result["rules"]
         sentences += [r["message"] for r in rules if r["decisive"] and r["outcome"] == "unmet"]
+        if unmet := [r["name"] for r in rules if not r["decisive"] and r["outcome"] == "unmet"]:
+            sentences.append(f"Advisory rules not met: {', '.join(unmet)}.")
     return {"headline": headline, "tone": TONES[result["verdict"]], "sentences": sentences}
 
 

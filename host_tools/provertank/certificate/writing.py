@@ -30,7 +30,8 @@ def print_summary(worksheet: Worksheet) -> None:
     headline = printable(outcome["headline"], _STYLES[outcome["tone"]])
     terminal.results.print(headline, printable(" ".join(outcome["sentences"])))
     for warning in worksheet.result["warnings"]:
-        terminal.messages.print(printable(f"{warning['name']}: {warning['message']}", "yellow"))
+        line = printable(f"{warning['name']}: {warning['message']}", "yellow")
+        terminal.messages.print(line, soft_wrap=True)
 
 
 def write_certificate(
@@ -83,7 +84,7 @@ def _render(
     tables = [results.table_of_volume(figures)] if "volume" in worksheet.result else []
     tables += [results.details(figures), particulars.references(figures)]
     tables += [run_tables.runs(figures), *run_tables.readings(figures)]
-    tables += [assessment.budget(figures), assessment.rules(figures)]
+    tables += [assessment.budget(figures), assessment.rules(figures), assessment.warnings(figures)]
     data = {
         "title": "Meter proving record" if is_proving else "Calibration certificate",
         "subject": particulars.subject(worksheet),

@@ -3,6 +3,7 @@
 import copy
 import math
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from decimal import Decimal
 from typing import Any
 
@@ -15,7 +16,6 @@ from provertank.uncertainty.estimates import Part, Table, amount, parts
 
 Shift = Callable[[Table, float], None]  # moves an input of a worksheet by an amount
 
-_STEP = 0.001  # of an input's uncertainty; the core's 18 decimals leave ample digits
 _MOST_RUNS = 6  # sensitivities hardly differ from run to run
 _COVERAGE_PERCENT = 95.45  # what k = 2 covers of a normal distribution
 _AMPLE_FREEDOM = 50  # from here on k = 2, as in EURAMET 21 6.3.3.1 and 7.6
@@ -70,6 +70,12 @@ class Budget:
         estimate: Table | None = self.sheet.get("uncertainty", {}).get(key)
         return estimate
 
+    def required(self, key: str) -> Table:
+        """Nothing is assumed about the reference of a calibration."""
+        if estimate := self.stated(key):
+            return estimate
+        raise Problem("missing; a budget needs it", "uncertainty", key)
+
     def parts(self, estimate: Table, kind: str, whole: float = 0) -> list[Part]:
         """In the kind's base unit. A percentage of another kind is a percentage of `whole`."""
 
@@ -105,9 +111,12 @@ class Budget:
         if not found:
             return
         error = sum(GTC.ureal(0, *part) for part in found)
-        per_base_unit = self._sensitivity(shift, GTC.uncertainty(error)) if shift else None
         unit, size = self._shown_unit(kind)
-        sensitivity = 1.0 if per_base_unit is None else per_base_unit * size
+        try:
+            sensitivity = self._sensitivity(shift, GTC.uncertainty(error)) * size if shift else 1.0
+        except InputError:
+            problem = f"the uncertainty of {name!r} is beyond belief; check its figure and unit"
+            raise Problem(problem, "uncertainty") from None
         standard = GTC.uncertainty(error) / size
         if assumed and not sensitivity:
             return
@@ -148,16 +157,19 @@ class Budget:
         return _BASE_UNITS[kind] if kind else self._unit, 1.0
 
     def _sensitivity(self, shift: Shift, standard: float) -> float:
-        step = _STEP * standard
-        try:
-            return self._slope(shift, step)
-        except InputError:  # the input is at the end of its formula's range
-            return self._slope(shift, -step)
+        """GUM 5.1.4: one uncertainty either way, or one way at the end of a formula's range."""
+        for low, high in ((-standard, standard), (0, standard)):
+            with suppress(InputError):
+                return self._slope(shift, low, high)
+        return self._slope(shift, -standard, 0)
 
-    def _slope(self, shift: Shift, step: float) -> float:
-        moved = copy.deepcopy(self.sheet)
-        shift(moved, step)
-        return (self._measurand(moved) - self._value) / fixed.ONE / step
+    def _slope(self, shift: Shift, low: float, high: float) -> float:
+        return (self._moved(shift, high) - self._moved(shift, low)) / fixed.ONE / (high - low)
+
+    def _moved(self, shift: Shift, by: float) -> int:
+        sheet = copy.deepcopy(self.sheet)
+        shift(sheet, by)
+        return self._measurand(sheet)
 
 
 def _freedom(degrees: float) -> str | None:

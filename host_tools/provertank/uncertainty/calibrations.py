@@ -6,7 +6,6 @@ from collections.abc import Callable
 
 from prover.metrology import fixed
 from prover.metrology.calibration import neck, vessels, water_draw
-from provertank.reading import Problem
 from provertank.uncertainty import meters, provers, sources
 from provertank.uncertainty.budget import Budget, decimal, deviating, move, sample
 from provertank.uncertainty.estimates import Part, Table, amount, type_a
@@ -126,9 +125,7 @@ def neck_budget(entries: Table, runs: Runs, marks: list[Table]) -> Table:
         return fixed.mean([fixed.parse(result["scale_factor"]) for result in results])
 
     budget = Budget(entries | {"run": sample([run for run, _ in runs])}, factor, "")
-    litres, added = amount(entries["tank"]["volume"], "volume"), budget.stated("added")
-    if not added:
-        raise Problem("missing; a budget needs it", "uncertainty", "added")
+    litres, added = amount(entries["tank"]["volume"], "volume"), budget.required("added")
     largest = max(map(abs, budget.values("run.*.steps.*.added", "volume")))
     found = budget.parts(added, "volume", largest)
     budget.add("Water of each step", "volume", found, _pour_more, reference=True)

@@ -5,7 +5,6 @@ import statistics
 
 from prover.metrology import fixed, limits, proving, verdict
 from prover.metrology.calibration import reference_meter
-from provertank.reading import Problem
 from provertank.uncertainty import sources
 from provertank.uncertainty.budget import Budget, adding, decimal, move, places, sample, scaling
 from provertank.uncertainty.estimates import HALF_WIDTH, Part, Table, amount, last_digit, type_a
@@ -136,10 +135,8 @@ def reference_meter_sources(budget: Budget) -> None:
             for part in type_a([factor / fixed.ONE for factor in factors])
         ]
         budget.add("Meter: repeatability of its provings", "", scatter, None)
-    stated = budget.stated("meter_factor")
     if any("factor_" + when in sheet.get("meter", {}) for when in ("before", "after")):
-        if not stated:
-            raise Problem("missing; a budget needs it", "uncertainty", "meter_factor")
+        stated = budget.required("meter_factor")
         shift = scaling("", "meter.factor_before", "meter.factor_after")
         budget.add(
             "Meter factor", "percent", budget.parts(stated, "percent"), shift, reference=True
@@ -152,9 +149,7 @@ def reference_meter_sources(budget: Budget) -> None:
 
 
 def _reference_tank(budget: Budget) -> None:
-    stated = budget.stated("tank")
-    if not stated:
-        raise Problem("missing; a budget needs the reference tank's", "uncertainty", "tank")
+    stated = budget.required("tank")
     litres = amount(budget.sheet["reference_tank"]["volume"], "volume")
     shift = adding("volume", "reference_tank.volume")
     found = budget.parts(stated, "volume", litres)

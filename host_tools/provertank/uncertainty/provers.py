@@ -50,23 +50,17 @@ def weighing(budget: Budget) -> None:
 
 def _balance(budget: Budget) -> None:
     """ISO 8222 10.4 takes the balance at its word, so its error recurs in every stage."""
-    stated = budget.stated("balance")
-    if not stated:
-        raise Problem("missing; a budget needs it", "uncertainty", "balance")
     path = "run.*.weighings.*.full"
-    found = budget.parts(stated, "mass", max(budget.values(path, "mass")))
+    found = budget.parts(budget.required("balance"), "mass", max(budget.values(path, "mass")))
     budget.add("Balance", "mass", found, adding("mass", path), reference=True)
 
 
 def _standards(budget: Budget) -> None:
-    stated = budget.stated("standards")
     for role in ("empty", "full"):
         paths = (f"run.*.{role}.standard_mass", f"run.*.{role}.tare_mass")
         for path, name in zip(paths, (f"Standards, {role} vessel", "Tare weights"), strict=True):
             if masses := budget.values(path, "mass"):
-                if not stated:
-                    raise Problem("missing; a budget needs it", "uncertainty", "standards")
-                found = budget.parts(stated, "mass", max(masses))
+                found = budget.parts(budget.required("standards"), "mass", max(masses))
                 budget.add(name, "mass", found, adding("mass", path), reference=True)
     _weights(budget)
     if balance := budget.stated("balance"):

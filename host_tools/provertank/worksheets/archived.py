@@ -37,7 +37,16 @@ def _for_proving(setup: Table) -> Table:
         "meter": tables.Meter,
         "limits": tables.MeterLimits,
     }
-    return {key: _kept(setup[key], model) for key, model in models.items() if key in setup}
+    kept = {key: _kept(setup[key], model) for key, model in models.items() if key in setup}
+    return _dated(setup) | kept
+
+
+def _dated(setup: Table) -> Table:
+    """In the laptop's time zone. A controller whose clock is not trusted records no time."""
+    time = setup.get("time")
+    return (
+        {"date": datetime.fromtimestamp(time, UTC).astimezone().date().isoformat()} if time else {}
+    )
 
 
 def _for_transfer(proving: "Proving") -> Table:
@@ -49,9 +58,8 @@ def _for_transfer(proving: "Proving") -> Table:
         "drain": _kept(setup["drain"], tables.Drain),
         "measure": [_measure(measure) for measure in setup["measure"]],
     }
-    if setup.get("time"):
-        date = datetime.fromtimestamp(setup["time"], UTC).date().isoformat()
-        sheet["certificate"] = {"date": date}
+    if dated := _dated(setup):
+        sheet["certificate"] = dated
     if not all("uncertainty" in measure for measure in setup["measure"]):
         for measure in sheet["measure"]:
             measure.pop("uncertainty", None)  # a budget that left a measure out would mislead

@@ -4,7 +4,8 @@ from typing import Annotated, Literal
 
 from pydantic import AfterValidator, BeforeValidator, Field
 
-from provertank.reading import Count, Problem, Temperature, Text, measured, quantity
+from prover.metrology import fixed
+from provertank.reading import Count, Number, Problem, Temperature, Text, measured, quantity
 
 
 def _volume_unit(unit: object) -> str:
@@ -12,6 +13,14 @@ def _volume_unit(unit: object) -> str:
         return quantity(f"1 {unit}", "volume").removeprefix("1 ")
     except Problem:
         raise Problem("is not a unit of volume; use L, mL, m3, gal, impgal or bbl") from None
+
+
+def _scale_factor(number: str) -> str:
+    if not fixed.ONE // 2 <= fixed.parse(number) <= 2 * fixed.ONE:
+        raise Problem(
+            f"{number} is outside 0.5 to 2; it is the true volume of one unit of the scale"
+        )
+    return number
 
 
 def _short(text: str) -> str:
@@ -22,6 +31,7 @@ def _short(text: str) -> str:
 
 VolumeUnit = Annotated[str, BeforeValidator(_volume_unit)]
 Words = Annotated[Text, AfterValidator(_short)]
+ScaleFactor = Annotated[Number, AfterValidator(_scale_factor)]
 Status = Literal["counted", "wet-down", "void"]
 Tally = Annotated[Count, Field(ge=0, le=1000)]
 Runs = Annotated[Count, Field(ge=1, le=100)]

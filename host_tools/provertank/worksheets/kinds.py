@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
-from provertank.reading import Count, Problem, Strict
+from provertank.reading import Count, Date, Problem, Strict
 from provertank.worksheets import readings, tables
 from provertank.worksheets.estimates import Uncertainties
 from provertank.worksheets.fields import VolumeUnit, WeightDensity, Words
@@ -40,6 +40,7 @@ class _Sheet(readings.Air):
 class _MeterProving(_Sheet):
     kind: Literal["meter-proving"]
     method: Literal["iso-8222", "iso-4267-2", "oiml-r120"]
+    date: Date | None = None
     tank: tables.Tank
     certificate: tables.TankCertificate | None = None
     liquid: tables.Liquid

@@ -28,7 +28,8 @@ def calculate(entries: Table) -> Table:
 
 
 def _notices(entries: Table, result: Table) -> list[tuple[str, bool, str]]:
-    budget = result.get("uncertainty", {})
+    budget, certificate = result.get("uncertainty", {}), entries.get("certificate", {})
+    lapsed = "expires" in certificate and certificate["expires"] < entries.get("date", "")
     return [
         (
             "no-limits",
@@ -38,7 +39,7 @@ def _notices(entries: Table, result: Table) -> list[tuple[str, bool, str]]:
         ("no-counted-run", not result["groups"], "No run is counted, so there is no meter factor."),
         (
             "certificate-expired",
-            entries.get("certificate", {}).get("expired", False),
+            certificate.get("expired", lapsed),
             "The tank's certificate had expired.",
         ),
         (

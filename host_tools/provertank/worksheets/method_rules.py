@@ -34,13 +34,13 @@ def applying(entries: Table, result: Table, groups: list[Table]) -> Iterator[Tab
         yield _wetting(entries)
 
 
-def liquid_temperatures(run: Table) -> list[int]:
+def _liquid_temperatures(run: Table) -> list[int]:
     texts = [run[key] for key in ("water_temperature", "prover_temperature") if key in run]
     texts += run.get("tank_temperatures", []) + [f["temperature"] for f in run.get("fills", [])]
     return [units.parse(text, "temperature") for text in texts]
 
 
-def air_readings(entries: Table, runs: list[Table], key: str, kind: str) -> list[int]:
+def _air_readings(entries: Table, runs: list[Table], key: str, kind: str) -> list[int]:
     tables = [entries, *runs, *(run.get(end, {}) for run in runs for end in ("empty", "full"))]
     return [units.parse(table[key], kind) for table in tables if key in table]
 
@@ -50,7 +50,7 @@ def _span(values: list[int]) -> int:
 
 
 def _water(runs: list[Table], source: str, degrees: str) -> Table:
-    drift = max(_span(liquid_temperatures(run)) for run in runs)
+    drift = max(_span(_liquid_temperatures(run)) for run in runs)
     message = (
         f"Within a run the liquid varies by {fixed.text(drift, 2)} °C; the limit is {degrees} °C."
     )
@@ -59,17 +59,17 @@ def _water(runs: list[Table], source: str, degrees: str) -> Table:
 
 def _steady_air(entries: Table, runs: list[Table]) -> Table:
     name, source = "room-conditions", "ISO 8222 B.4, EURAMET 21 3.7"
-    air = air_readings(entries, runs, "air_temperature", "temperature")
+    air = _air_readings(entries, runs, "air_temperature", "temperature")
     if len(air) < 2:
-        return rule(name, source, None, "The runs do not each state their air_temperature.")
+        return rule(name, source, None, "The air temperature was read fewer than two times.")
     message = f"The air varies by {fixed.text(_span(air), 1)} °C; the limit is 3 °C either way."
     return rule(name, source, _span(air) <= 6 * ONE, message)
 
 
 def _laboratory(entries: Table, runs: list[Table]) -> Table:
     """The runs carry no times, so the steadiness asked for each hour is asked of them all."""
-    air = air_readings(entries, runs, "air_temperature", "temperature")
-    humidity = air_readings(entries, runs, "humidity", "percent")
+    air = _air_readings(entries, runs, "air_temperature", "temperature")
+    humidity = _air_readings(entries, runs, "humidity", "percent")
     met = min(air) >= 20 * ONE and max(air) <= 23 * ONE and _span(air) <= 2 * ONE
     met = met and min(humidity) >= 40 * ONE and max(humidity) <= 60 * ONE
     low, high, dry, damp = (
@@ -86,14 +86,14 @@ def _wetting(entries: Table) -> Table:
     wetted = entries["run"][0]["status"] != "counted"
     message = "The first run wetted the walls and is not counted."
     if not wetted:
-        message = 'No run with status = "wet-down" comes first.'
+        message = "No wet-down is recorded before the counted runs."
     return rule("wetting-run", "ISO 8222 9.4.5.4", wetted or None, message)
 
 
 def _flow_rates(sets: list[list[Table]]) -> Table:
     name, source = "flow-rates", "SOP 26 2.4.9.9"
     if not all("flow_rate" in run for runs in sets for run in runs):
-        return rule(name, source, None, "Not every counted run states its flow_rate.")
+        return rule(name, source, None, "Not every counted run states its flow rate.")
     met = all(
         _two_apart(sorted(units.parse(run["flow_rate"], "flow_rate") for run in runs))
         for runs in sets
@@ -119,7 +119,7 @@ def _digits(rows: list[Table]) -> Table:
     fewest = min(fill["digits"] for row in rows for fill in row["fills"])
     message = (
         f"Corrected volumes keep as few as {fewest} digits: as many as the measure's volume and "
-        "its scale_reading are written with."
+        "its scale reading are written with."
     )
     return rule("digits", "ISO 4267-2 6.3", fewest >= 4, message)
 

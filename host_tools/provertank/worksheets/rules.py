@@ -109,7 +109,7 @@ def _repeats(entries: Table, groups: list[Table]) -> Iterator[Table]:
 def _change(entries: Table, result: Table) -> Table:
     source = "ISO 8222 9.2 p)"
     if "previous" not in entries:
-        return rule("change", source, None, "No [previous] calibration is stated.")
+        return rule("change", source, None, "No previous calibration is stated.")
     previous = units.parse(entries["previous"]["volume"], "volume")
     found = result.get("as_found_volume", result["volume"])
     litres = units.parse(f"{found} {entries['volume_unit']}", "volume")
@@ -152,7 +152,7 @@ def _drain_times(entries: Table, indexes: list[int]) -> Table:
     name, source, drain = "drain-times", "ISO 8222 5.4.1", entries.get("drain")
     if not drain:
         return rule(
-            name, source, None, "No [drain] times are stated, and the volume depends on them."
+            name, source, None, "No drain times are stated, and the volume depends on them."
         )
     stages = {"final_ms": "final_drain"} | (
         {"first_ms": "first_drain"} if "first_min" in drain else {}

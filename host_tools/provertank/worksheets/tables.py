@@ -33,7 +33,7 @@ class _Shell(Strict):
     reference_temperature: fields.ReferenceTemperature
     cubical_expansion: MetalExpansion | None = None
     material: Words | None = None
-    scale_factor: Number | None = None
+    scale_factor: fields.ScaleFactor | None = None
 
     @model_validator(mode="after")
     def _has_expansion(self) -> Self:
@@ -63,7 +63,7 @@ class _Vessel(_Shell):
 
     id: Words | None = None
     nominal_volume: Capacity | None = None
-    bottom_scale_factor: Number | None = None
+    bottom_scale_factor: fields.ScaleFactor | None = None
     use: Literal["deliver", "contain"] | None = None
     manufacturer: Words | None = None
     model: Words | None = None

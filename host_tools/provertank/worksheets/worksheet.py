@@ -8,7 +8,7 @@ from typing import Any
 from prover.errors import InputError
 from provertank.errors import UserError
 from provertank.reading import Document, Problem, read_document, validate, values
-from provertank.worksheets import calibration, meter_proving, neck_scale
+from provertank.worksheets import calibration, meter_proving, neck_scale, queries
 from provertank.worksheets.kinds import MODELS
 
 KINDS = tuple(MODELS)
@@ -57,6 +57,7 @@ def _computed(document: Document) -> Worksheet:
         figures = _CALCULATIONS.get(kind, calibration.calculate)(entries)
     except InputError as error:
         raise document.error(getattr(error, "key", ()), str(error)) from None
+    figures["warnings"] += queries.warnings(entries)
     heading = {key: entries[key] for key in ("kind", "method", "volume_unit")}
     return Worksheet(entries, heading | figures)
 
