@@ -6,6 +6,7 @@ import json
 import pytest
 
 from provertank import link
+from provertank.archive import open_archive
 from provertank.settings import example_job, example_path, example_tank, read_job, read_tank, review
 from provertank.simulator import launch
 
@@ -194,3 +195,37 @@ def test_a_calibration_that_cannot_serve_changes_nothing(prover, write, workshee
     path = write("tank.toml", TANK)
     done = prover("tank", "adopt", path, write("transfer.toml", worksheet), "--no-push")
     assert (done.returncode, words in done.stderr, path.read_text()) == (status, True, TANK)
+
+
+def test_a_neck_calibration_changes_only_the_scale_factor(prover, write):
+    steps = ", ".join(f'{{ scale_reading = "{n} L", added = "1.02 L" }}' for n in range(-2, 4))
+    worksheet = f"""
+kind = "neck-scale"
+method = "iso-8222"
+volume_unit = "L"
+tank = {{ volume = "1000 L", reference_temperature = "15 degC", material = "mild-steel" }}
+run = [{{ start_reading = "-3 L", steps = [{steps}] }}]
+"""
+    path = write("tank.toml", TANK)
+    done = prover("tank", "adopt", path, write("neck.toml", worksheet), "--no-push")
+    assert done.stdout == "tank.scale_factor: 1 -> 1.02\n", done.stderr
+    assert read_tank(path)["tank"]["scale_factor"] == "1.02"
+
+
+def test_a_guided_calibration_is_adopted_from_the_archive(prover, write, tmp_path):
+    plan = {"provings": 0, "calibrations": 1}
+    with launch(job=example_job("calibration"), plan=plan, seal_open=True) as running:
+        running.wait()
+        where = ("--archive", tmp_path / "archive", "--port", running.port)
+        assert prover("pull", *where).returncode == 0
+        with open_archive(tmp_path / "archive") as archive:
+            reference = archive.proving(None).reference
+        path = write("tank.toml", TANK)
+        done = prover("tank", "adopt", path, "--calibration", reference, "--certificate", 7, *where)
+        assert done.returncode == 0, done.stderr
+        tank = held(running)
+    assert tank == read_tank(path)
+    # The simulated tank truly holds what the example's certificate says.
+    assert float(tank["tank"]["volume"].split()[0]) == pytest.approx(1000.12, abs=0.1)
+    assert tank["certificate"]["number"] == "7"
+    assert 0.05 < float(tank["certificate"]["uncertainty"].split()[0]) < 0.5

@@ -5,10 +5,14 @@ from pathlib import Path
 
 from prover.control import job, tank
 from prover.control.schema import OPTIONAL, REQUIRED
-from provertank.settings import example_names
+from prover.metrology.units import UNITS
+from provertank import worksheets
+from provertank.reading import quantity
+from provertank.settings import example_job, example_names, example_tank
 
 DOCS = Path(__file__).parents[2] / "docs"
 CONFIGURING = (DOCS / "configuring.md").read_text(encoding="utf-8")
+INPUT_FILES = (DOCS / "input-files.md").read_text(encoding="utf-8")
 # The manual gives these by reference to a table with the same keys.
 SAME_AS = {
     "sensors.tank2": "sensors.tank1",
@@ -77,3 +81,36 @@ def test_every_example_is_in_the_manual_and_the_help(prover):
         for name in example_names(what):
             assert f"examples/{what}s/{name}.toml" in CONFIGURING
             assert name in help_text
+
+
+def test_the_listed_spellings_are_read_as_the_manual_says():
+    table = INPUT_FILES.split("| Typed | Read as |")[1].split("\n\n")[0]
+    for line in table.splitlines()[2:]:
+        *spellings, canonical = re.findall("`(.*?)`", line)
+        kind = next(kind for kind in UNITS if canonical.split()[1] in UNITS[kind])
+        assert {quantity(typed, kind) for typed in spellings} == {canonical}
+
+
+def test_the_manuals_spreadsheet_gives_the_result_of_typed_runs(tmp_path):
+    (tmp_path / "runs.csv").write_text(INPUT_FILES.split("```csv")[1].split("```")[0], "utf-16")
+    tank = example_tank("trailer-1000l")["tank"]
+    sheet = {
+        "kind": "meter-proving",
+        "method": "iso-8222",
+        "volume_unit": "L",
+        "tank": {
+            key: tank[key] for key in ("volume", "reference_temperature", "cubical_expansion")
+        },
+        "liquid": example_job("diesel")["product"][0],
+    }
+    first_run = {
+        "scale_reading": "1.4 L",
+        "tank_temperatures": ["22.41 degC", "22.35 degC"],
+        "meter_start": "184220.0 L",
+        "meter_end": "185220.3 L",
+        "meter_temperature": "22.05 degC",
+        "meter_pressure": "310 kPa",
+    }
+    runs = worksheets.calculate(sheet | {"runs": str(tmp_path / "runs.csv")})["runs"]
+    assert len(runs) == 3
+    assert runs[:1] == worksheets.calculate(sheet | {"run": [first_run]})["runs"]

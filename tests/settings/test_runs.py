@@ -102,6 +102,11 @@ def test_the_spreadsheet_can_be_named_below_a_table(tmp_path):
     assert len(load(tmp_path / "sheet.toml", Weighed).run) == 2
 
 
+def test_a_list_of_one_needs_no_brackets(tmp_path):
+    (tmp_path / "sheet.toml").write_text('[run]\nscale_reading = "0 L"\ntank_temperatures = "8 C"')
+    assert load(tmp_path / "sheet.toml", Worksheet).run[0].tank_temperatures == ["8 degC"]
+
+
 def test_nested_tables_and_empty_cells(runs):
     found = runs(
         "Scale reading (mL);Tank temperature 1 (°F);Tank temperature 2 (°F);Fill 1 measure;"

@@ -87,7 +87,7 @@ BAD_JOBS = [
     ({"meter.0.procedure": "9.2"}, "meter 1, direction: must be deliver"),
     ({"product.0.base_density": None}, "product 1: "),
     ({"product.0.base_density": "400 kg/m3"}, "product 1: "),
-    ({"meter": [{"id": str(n), "model": "m" * 99} for n in range(20)]}, "more than .* 6 kB"),
+    ({"meter": [{"id": str(n), "model": "m" * 99} for n in range(20)]}, "more than 6 kB"),
 ]
 BAD = [("tank", changed(TANK, change), words) for change, words in BAD_TANKS]
 BAD += [("job", changed(JOB, change), words) for change, words in BAD_JOBS]

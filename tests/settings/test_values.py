@@ -86,6 +86,7 @@ def test_a_doubtful_quantity_is_refused(typed, kind, words):
 def test_a_files_other_numbers_settle_three_decimals():
     commas, points = decimal_marks(["22,4 degC", "1,250 in"]), decimal_marks(["22.4", "1,250"])
     assert quantity(Typed.among("500,003 gal", commas), "volume") == "500.003 gal"
+    assert quantity(Typed.among("14,000 in", commas), "length") == "14.000 in"
     for doubtful in (("500,003 L", points), ("184.220 L", commas), ("1,000 L", commas)):
         with pytest.raises(Problem, match="ambiguous"):
             quantity(Typed.among(*doubtful), "volume")

@@ -93,7 +93,7 @@ def _strings(value: object, depth: int) -> Iterator[str]:
 def _is_quantity(typed: str) -> bool:
     """Only quantities show how a file marks decimals: "8.1" may be a clause or a meter's name."""
     try:
-        return is_unit(numbers.split(typed, reaches_thousands=False)[1])
+        return is_unit(numbers.split(typed)[1])
     except Problem:
         return False
 

@@ -1,5 +1,6 @@
 """Which key of a run a column's heading names, and in what unit."""
 
+import functools
 import re
 from typing import Any
 
@@ -29,6 +30,9 @@ def words(name: str) -> list[str]:
     return [_SHORT_WORDS.get(word, word).removesuffix("s") for word in found]
 
 
+_words_of_key = functools.cache(words)
+
+
 def key_of(heading_words: list[str], shape: Any) -> Key | None:
     """The key that the words spell in a run of this shape, such as ("fills", 0, "temperature")."""
     if shape is None:
@@ -43,7 +47,7 @@ def key_of(heading_words: list[str], shape: Any) -> Key | None:
         rest = key_of(others, shape[0])
         return None if rest is None or int(numbers[0]) < 1 else (int(numbers[0]) - 1, *rest)
     for name, part in shape.items():
-        own = words(name)
+        own = _words_of_key(name)
         if heading_words[: len(own)] == own:
             rest = key_of(heading_words[len(own) :], part)
             if rest is not None:

@@ -51,6 +51,8 @@ class _Scanner:
         typed = ""
         while self._next not in ("=", "]"):
             typed += self._tokens.popleft()[0]
+        if re.fullmatch(r"[\w-]+", typed):
+            return [typed]
         names, nested = [], tomllib.loads(typed + "=0")
         while nested:
             ((name, nested),) = nested.items()

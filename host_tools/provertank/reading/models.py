@@ -1,5 +1,6 @@
 """Check a document against a pydantic model whose fields hold canonical quantities."""
 
+import functools
 import typing
 from pathlib import Path
 from typing import Annotated, Any, Literal, TypeVar
@@ -79,6 +80,8 @@ class Strict(BaseModel):
             if name not in fields:
                 raise Problem("unknown key; " + values.suggestion(name, fields), name)
             table[name] = _respelt_choice(value, fields[name], name)
+            if isinstance(value, str | dict) and isinstance(_shape(fields[name]), list):
+                table[name] = [value]  # one thermowell, or [run] for [[run]]
         return table
 
 
@@ -111,6 +114,7 @@ def _names_a_spreadsheet(data: dict[str, Any]) -> bool:
     return "runs" in data
 
 
+@functools.cache
 def _fields(model: type[BaseModel]) -> dict[str, Any]:
     return {field.alias or name: field.annotation for name, field in model.model_fields.items()}
 

@@ -41,8 +41,8 @@ def decimal_marks(numbers: Iterable[str]) -> frozenset[str]:
     return frozenset(marks)
 
 
-def split(value: object, *, reaches_thousands: bool = True) -> tuple[str, str]:
-    """A value's leading number, as the core reads numbers, and the text after it."""
+def split(value: object) -> tuple[str, str]:
+    """A value's leading number and the text after it. A lone point or comma marks decimals."""
     if isinstance(value, bool) or not isinstance(value, str | int | float | Decimal):
         raise Problem(f"{shown(value)} is not a number")
     if len(str(value)) > _LONGEST:
@@ -54,8 +54,6 @@ def split(value: object, *, reaches_thousands: bool = True) -> tuple[str, str]:
     if not match or not parts:
         raise Problem(f"{shown(value)} is not a number")
     exponent = match["e"] or match["ten"]
-    if _EITHER_WAY.fullmatch(match["digits"]) and reaches_thousands and not exponent:
-        _refuse_if_ambiguous(value, match["digits"])
     whole, decimals = parts
     number = match["sign"].strip("+") + (whole.lstrip("0") or "0") + (decimals and "." + decimals)
     return number + (f"e{int(exponent)}" if exponent else ""), match["rest"]
@@ -69,12 +67,17 @@ def _whole_and_decimals(digits: str) -> tuple[str, str] | None:
     return None
 
 
-def _refuse_if_ambiguous(value: object, digits: str) -> None:
-    """1,250 is a decimal only among decimal commas, and 1.250 only when not among them."""
+def refuse_if_ambiguous(value: object, *, often_round: bool) -> None:
+    """1,250 is a decimal only among decimal commas, and 1.250 only when not among them.
+
+    Of a quantity that is `often_round`, as a tank's volume is, 1,000 always stays in doubt.
+    """
+    match = _LEADING_NUMBER.fullmatch(plain(str(value)))
+    if not match or match["e"] or match["ten"] or not _EITHER_WAY.fullmatch(match["digits"]):
+        return
+    whole, mark, decimals = match["digits"][:-4], match["digits"][-4], match["digits"][-3:]
     among_commas = isinstance(value, Typed) and value.marks == {","}
-    whole, mark, decimals = digits[:-4], digits[-4], digits[-3:]
-    # Tanks are named in round thousands, so 1,000 stays in doubt even among decimal commas.
-    if among_commas if mark == "." else not among_commas or decimals == "000":
+    if among_commas == (mark == ".") or (often_round and mark + decimals == ",000"):
         raise Problem(
             f"{shown(value)} is ambiguous, as its {'comma' if mark == ',' else 'point'} may mark "
             f"thousands or decimals; write {whole}{decimals} or {whole}.{decimals}0"
@@ -83,7 +86,7 @@ def _refuse_if_ambiguous(value: object, digits: str) -> None:
 
 def number(value: object) -> str:
     """A pure number, such as a factor. None of these reaches a thousand."""
-    digits, rest = split(value, reaches_thousands=False)
+    digits, rest = split(value)
     if rest:
         raise Problem(f"{shown(value)} must be a plain number, without a unit")
     return digits
@@ -92,8 +95,8 @@ def number(value: object) -> str:
 def count(value: object) -> int:
     digits, rest = split(value)
     amount = Decimal(digits)
+    if _EITHER_WAY.fullmatch(digits):
+        raise Problem(f"{shown(value)} is ambiguous; write the number without a point or comma")
     if rest or amount != amount.to_integral_value() or abs(amount) >= 10**15:
         raise Problem(f"{shown(value)} is not a whole number")
-    if isinstance(value, str) and _EITHER_WAY.fullmatch(digits):
-        raise Problem(f"{shown(value)} is ambiguous; write the number without a point or comma")
     return int(amount)

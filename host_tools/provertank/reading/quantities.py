@@ -67,10 +67,10 @@ def is_unit(typed: str) -> bool:
 
 def quantity(value: object, kind: str) -> str:
     """Read "−0,3 l" as "-0.3 L". A missing unit, or one of another kind, is a Problem."""
-    digits, typed_unit = numbers.split(value, reaches_thousands=False)
+    digits, typed_unit = numbers.split(value)
     unit = _unit(value, typed_unit, kind)
     if kind not in _SMALL_KINDS and unit not in _SMALL_UNITS:
-        numbers.split(value)
+        numbers.refuse_if_ambiguous(value, often_round=kind == "volume")
     try:
         units.parse(f"{digits} {unit}", kind)
     except InputError as error:

@@ -180,7 +180,7 @@ class _RunTable:
         if not column.unit:
             return Typed.among(cell, marks)
         try:
-            own_unit = numbers.split(cell, reaches_thousands=False)[1]
+            own_unit = numbers.split(cell)[1]
         except Problem:
             return Typed.among(cell, marks)  # the model's check says what is wrong with it
         if is_unit(own_unit) and not same_unit(own_unit, column.unit):

@@ -98,20 +98,20 @@ SCHEMA: "dict[str, Setting]" = {
 def check(document: "Any") -> "Tree":
     """The job with every default filled in and each meter's limits complete, or a SettingError."""
     job = schema.checked_document(document, SCHEMA)
-    require(job["meter"] or job["measure"], ("meter",), "missing; add a [[meter]] to prove")
+    require(job["meter"] or job["measure"], ("meter",), "missing; add a [[meter]]")
     if job["meter"]:
-        require(job["product"], ("product",), "missing; add the [[product]] that is metered")
+        require(job["product"], ("product",), "missing; add a [[product]]")
         require(job["method"] != "euramet-21", ("method",), "euramet-21 cannot prove a meter")
     for table, name in (("meter", "id"), ("product", "name"), ("measure", "id")):
         names = [entry[name] for entry in job[table]]
         for index, one in enumerate(names):
-            require(names.index(one) == index, (table, index, name), "is used twice; rename one")
+            require(names.index(one) == index, (table, index, name), "is used twice")
     _complete_limits(job["limits"], ("limits",))
     for index, meter in enumerate(job["meter"]):
         _complete_meter(meter, job["limits"], ("meter", index))
     for index, product in enumerate(job["product"]):
         _check_product(product, ("product", index))
-    too_large = "the job takes more than the controller's 6 kB; split its meters between two files"
+    too_large = "the job takes more than 6 kB; split it in two"
     require(schema.stored_size(job) <= _MOST_BYTES, (), too_large)
     return job
 
@@ -122,7 +122,7 @@ def check_against(job: "Tree", tank: "Tree") -> None:
         require(
             tank["sensors"]["pulses"] or "k_factor" not in meter,
             ("meter", index, "k_factor"),
-            "the tank has no pulse input; remove this to type the register instead",
+            "the tank has no pulse input; remove this to type the register",
         )
 
 
