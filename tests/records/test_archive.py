@@ -1,5 +1,6 @@
 import hashlib
 import json
+import random
 import shutil
 import sqlite3
 from contextlib import closing
@@ -100,6 +101,21 @@ def test_dying_between_the_database_and_its_heads_raises_no_alarm(tmp_path, monk
     assert findings(tmp_path) == []
     unit.pull(tmp_path)
     assert (archived(tmp_path), findings(tmp_path)) == (unit.stored(), [])
+
+
+def test_no_flipped_bit_in_the_file_changes_a_record_unnoticed(folder):
+    path, lines, chance = folder / "archive.sqlite", archived(folder), random.Random(1)
+    original, noticed = path.read_bytes(), 0
+    for position in chance.sample([at for at, byte in enumerate(original) if byte], 300):
+        content = bytearray(original)
+        content[position] ^= 1 << chance.randrange(8)
+        path.write_bytes(content)
+        try:
+            assert findings(folder) or archived(folder) == lines
+            noticed += bool(findings(folder))
+        except UserError:
+            noticed += 1
+    assert noticed > 200
 
 
 def test_the_database_alone_still_shows_a_cut_tail(folder):

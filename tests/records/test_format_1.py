@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from controller.storage.settings import Settings
-from provertank.archive import open_archive
+from provertank.archive import open_archive, recomputing
 from tests.records.bench import Unit, archived, findings
 
 FIXTURE = Path(__file__).parent / "format-1"
@@ -43,3 +43,12 @@ def test_the_firmware_carries_on_from_the_flash(folder):
     assert unit.journal.append("boot", {}) == JOURNAL.count(b"\n") + 1
     assert unit.pull(folder).new == 1
     assert (archived(folder), findings(folder)) == (unit.stored(), [])
+
+
+def test_a_calibration_run_is_computed_again_too(folder):
+    with open_archive(folder) as archive:
+        calibration = archive.proving("14")
+    run = calibration.runs[1]
+    run["readings"]["scale_reading"] = "0 L"
+    (objection,) = recomputing.objections(calibration.setup, run)
+    assert objection.startswith("was computed wrongly: volume is")

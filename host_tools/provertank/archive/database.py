@@ -73,7 +73,7 @@ class JournalRow(NamedTuple):
 
 def journals(database: sqlite3.Connection) -> list[JournalRow]:
     rows = database.execute(
-        "SELECT id, CAST(identity AS TEXT), branch, CAST(controller AS TEXT), board,"
+        "SELECT id, ifnull(CAST(identity AS TEXT), ''), branch, CAST(controller AS TEXT), board,"
         " CAST(pulled AS INTEGER) FROM journals ORDER BY id"
     )
     return [JournalRow(*row) for row in rows]
@@ -97,10 +97,13 @@ def open_database(path: Path) -> Iterator[sqlite3.Connection]:
     try:
         with closing(sqlite3.connect(path, _BUSY_SECONDS, isolation_level=None)) as database:
             database.text_factory = lambda text: text.decode(errors="replace")
-            # A commit must reach the disk: the controller may reclaim what is acknowledged.
-            database.execute("PRAGMA synchronous = EXTRA")
-            database.execute("PRAGMA fullfsync = ON")
-            _migrate(database, path)
+            try:
+                # A commit must reach the disk: the controller may reclaim what is acknowledged.
+                database.execute("PRAGMA synchronous = EXTRA")
+                database.execute("PRAGMA fullfsync = ON")
+                _migrate(database, path)
+            except UnicodeDecodeError:  # SQLite's own message quotes the damaged bytes
+                raise sqlite3.DatabaseError("malformed schema") from None
             yield database
     except sqlite3.DatabaseError as error:
         raise _explain(path, error) from None

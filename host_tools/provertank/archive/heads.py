@@ -28,7 +28,7 @@ class Head(NamedTuple):
 
 def in_database(database: sqlite3.Connection) -> list[Head]:
     rows = database.execute(
-        "SELECT CAST(identity AS TEXT), branch, CAST(first_seq AS INTEGER),"
+        "SELECT ifnull(CAST(identity AS TEXT), ''), branch, CAST(first_seq AS INTEGER),"
         " CAST(last_seq AS INTEGER), last_link, CAST(last_seq AS INTEGER) FROM journals"
         " WHERE first_seq NOT NULL AND last_seq NOT NULL"
     )
