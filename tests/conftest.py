@@ -32,7 +32,9 @@ def micropython():
     def run(script, *arguments, heap="8M", timeout=180):
         paths = [str(ROOT / "lib"), str(ROOT / "firmware")]
         program = f"import sys; sys.path[:0] = {paths!r}\n{script}"
-        command = [sys.executable, "-m", "micropython_unix", "-X", f"heapsize={heap}"]
+        # Not `-m micropython_unix`, which exits with 0 even after a traceback.
+        launcher = "import sys, micropython_unix; sys.exit(micropython_unix.main())"
+        command = [sys.executable, "-c", launcher, "-X", f"heapsize={heap}"]
         done = subprocess.run(
             [*command, "-c", program, *map(str, arguments)],
             capture_output=True,

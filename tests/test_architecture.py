@@ -109,3 +109,8 @@ def test_the_import_check_can_fail(path, line):
 
 def test_real_micropython_is_here(micropython):
     assert micropython("print(sys.implementation.name)") == "micropython\n"
+
+
+def test_a_failure_on_micropython_fails_the_test(micropython):
+    with pytest.raises(AssertionError, match="ZeroDivisionError"):
+        micropython("1 // 0")
