@@ -34,10 +34,9 @@ def sources(board: str) -> dict[str, Path]:
 
 
 def _only_for_the_laptop(source: Path) -> bool:
-    """The panel guides a volume transfer; the other calibrations, and air, are for worksheets."""
-    if source.parent.name == "calibration":
-        return source.stem not in ("__init__", "transfer", "vessels")
-    return source.parent.name == "metrology" and source.stem in ("air", "viscosity")
+    """The panel guides a volume transfer; the other calibrations are worksheets."""
+    on_board = ("__init__", "transfer", "vessels")
+    return source.parent.name == "calibration" and source.stem not in on_board
 
 
 def image(board: str) -> dict[str, bytes]:

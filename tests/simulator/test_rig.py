@@ -126,6 +126,15 @@ class TestMain:
         self.assert_nothing_started(rig)
         assert rig.boot() is not None
 
+    def test_ctrl_c_is_only_data_to_the_running_program(self):
+        rig = trailer(stride=50)
+        rig.hire()
+        seen = []
+        rig.clock.at(8_000_000, lambda: rig.usb.send(b"\x03"))
+        rig.clock.at(9_000_000, lambda: seen.extend(rig.plant.energised))
+        rig.run_main(10_000)
+        assert "fill" in seen and (rig.crashes, rig.resets) == ([], ["off"])
+
     def test_boot_turns_off_an_output_that_a_soft_reset_left_on(self):
         rig = trailer()
         rig.boot().hardware.output_pin("drain")(1)

@@ -120,7 +120,7 @@ class Hydraulics:
         faults = self.faults
         for name, valve in self.valves.items():
             opening = 1.0 if self._powered(name, level) else valve.by_hand
-            if name == "fill" and "fill-stuck-closed" in faults:
+            if name == "fill" and "fill-stuck-closed" in faults and not valve.opening:
                 opening = 0.0
             elif name == "drain" and "drain-stuck-open" in faults:
                 opening = max(opening, valve.opening - 1e-9)
