@@ -1,6 +1,6 @@
 """The uncertainty budget, the acceptance rules, and what a certificate must state."""
 
-from provertank.certificate.figures import Figures, Table, significant, table, typed
+from provertank.certificate.figures import Figures, Table, expanded, significant, table, typed
 from provertank.certificate.results import freedom
 from provertank.reports.notation import Cell, symbol
 
@@ -30,9 +30,9 @@ def budget(figures: Figures, brief: bool = False) -> Table:
         share: {"text": significant(stated["standard"], 3), "strong": True},
         "Degrees of freedom": freedom(stated),
     }
-    expanded = f"{significant(stated['expanded'])} {symbol(stated['unit'])}".strip()
+    amount = f"{expanded(stated)} {symbol(stated['unit'])}".strip()
     note = (
-        f"The expanded uncertainty, {expanded}, is the combined one times k = "
+        f"The expanded uncertainty, {amount}, is the combined one times k = "
         f"{stated['coverage_factor']}, for about 95 % coverage by the GUM (JCGM 100:2008)."
     )
     if "limit" in stated:

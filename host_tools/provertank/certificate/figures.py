@@ -1,6 +1,7 @@
 """The digits with which a worksheet's figures are shown."""
 
 from collections.abc import Iterable, Sequence
+from decimal import ROUND_UP, Context
 from typing import Any
 
 from prover.metrology import fixed, units
@@ -46,7 +47,7 @@ class Figures:
         """To the last digit of the expanded uncertainty (GUM 7.2.6)."""
         if self.rounds or "volume" not in self.result or not float(self.budget.get("expanded", 0)):
             return self.volume(number)
-        return decimal(number, _places(self.budget["expanded"], 2))
+        return decimal(number, _places(expanded(self.budget), 2))
 
     def factor(self, number: str | None) -> str:
         return decimal(number, 4 if self.rounds and self.kind == "meter-proving" else 6)
@@ -58,6 +59,13 @@ def _places(number: str, digits: int) -> int:
 
 def significant(number: str | None, digits: int = 2) -> str:
     return ABSENT if number is None else decimal(number, _places(number, digits))
+
+
+def expanded(budget: Table) -> str:
+    """Two digits, rounded up so as never to flatter (GUM 7.2.6)."""
+    if not budget:
+        return ABSENT
+    return significant(f"{Context(2, ROUND_UP).create_decimal(budget['expanded']):f}")
 
 
 def signed(shown: str) -> str:

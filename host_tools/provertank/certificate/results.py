@@ -1,7 +1,15 @@
 """The result in words and in a table."""
 
 from prover.metrology import fixed, limits
-from provertank.certificate.figures import Figures, Table, signed, significant, table, typed
+from provertank.certificate.figures import (
+    Figures,
+    Table,
+    expanded,
+    signed,
+    significant,
+    table,
+    typed,
+)
 from provertank.reports.notation import Cell, decimal, factor, percent
 from provertank.reports.summary import TONES
 
@@ -25,8 +33,7 @@ def outcome(figures: Figures) -> Table:
 def _plus_minus(figures: Figures, unit: str = "") -> str:
     if not figures.budget:
         return ""
-    expanded, k = significant(figures.budget["expanded"]), figures.budget["coverage_factor"]
-    return f" ± {expanded}{unit} (k = {k})"
+    return f" ± {expanded(figures.budget)}{unit} (k = {figures.budget['coverage_factor']})"
 
 
 def _of_meter(figures: Figures) -> list[str]:
@@ -102,7 +109,7 @@ def table_of_volume(figures: Figures) -> Table:
             "strong": True,
         },
         f"Indication error, {unit}": signed(figures.reported(result.get("indication_error"))),
-        f"Expanded uncertainty, {unit}": significant(budget.get("expanded")),
+        f"Expanded uncertainty, {unit}": expanded(budget),
         "k": budget.get("coverage_factor", ""),
         "Degrees of freedom": freedom(budget) if budget else "",
         f"Reading uncertainty, {unit}": significant(meniscus[0]["standard"]) if meniscus else "",

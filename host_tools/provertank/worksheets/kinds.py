@@ -141,6 +141,9 @@ class _Gravimetric(_OfVolume):
                 raise Problem(unused, "run", index, key)
             if needed and not given and run.status == "counted":
                 raise Problem("missing; add it", "run", index, key)
+            masses = (getattr(given, role + "_mass", None) for role in ("standard", "tare"))
+            if any(masses) and not self.standard_density:
+                raise Problem("missing; add the density of the weights", "standard_density")
             for tare in ("tare_mass", "tare_weights") if self.method == "nist-sop26-a" else ():
                 if getattr(given, tare, None):
                     raise Problem(unused, "run", index, key, tare)

@@ -107,12 +107,8 @@ def _flow_rates(sets: list[list[Table]]) -> Table:
 
 
 def _two_apart(rates: list[int]) -> bool:
-    """Whether the sorted rates split so that two or more are 25 % below, or above, all the rest."""
-    for split in range(1, len(rates)):
-        slow, fast = rates[split - 1], rates[split]
-        if split >= 2 and 4 * slow <= 3 * fast or len(rates) - split >= 2 and 4 * fast >= 5 * slow:
-            return True
-    return False
+    """Whether the sorted rates fall into two lots of two or more, with 25 % between them."""
+    return any(4 * rates[split] >= 5 * rates[split - 1] for split in range(2, len(rates) - 1))
 
 
 def _digits(rows: list[Table]) -> Table:

@@ -37,8 +37,9 @@ def _located(message: str, index: int, run: Table) -> Problem:
     first, rest = re.split(r"[: ]+", message, maxsplit=1)
     if rest == "is missing":
         return Problem("missing; add it", *key, *first.split("."))
-    if first in table and not rest.startswith(("-", "/")):
-        return Problem(rest, *key, first)
+    path = first.split(".")
+    if path[0] in table and not rest.startswith(("-", "/")):
+        return Problem(rest, *key, *path)
     return Problem(message, *key)
 
 

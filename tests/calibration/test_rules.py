@@ -1,0 +1,227 @@
+"""Each rule is met by its template, and stops being met when one entry crosses its limit."""
+
+import copy
+
+import pytest
+from pytest import approx
+
+from provertank.worksheets import calculate
+from tests.calibration.sheets import iso_4267, outcomes, template
+
+
+def last_run(**entries):
+    return lambda sheet: sheet["run"][-1].update(entries)
+
+
+def table(name, **entries):
+    return lambda sheet: sheet.setdefault(name, {}).update(entries)
+
+
+def eleven_fills(sheet):
+    sheet["measure"][0]["volume"] = "18.1818 L"
+    for run in sheet["run"][1:]:
+        run["fills"] = run["fills"][:1] * 11
+
+
+def far_from_nominal(sheet):
+    sheet["tank"]["volume"] = "200.09 L"  # the volume is 199.986 L, and 1/2000 is 0.1 L
+
+
+def both(*changes):
+    return lambda sheet: [change(sheet) for change in changes]
+
+
+def slow_runs_at(rate):
+    return lambda sheet: [run.update(flow_rate=rate) for run in sheet["run"][4:]]
+
+
+def meter_drifts(sheet):
+    for run in sheet["after"]:
+        run["meter_start"] = "0.07 L"
+
+
+def two_traverses(sheet):
+    again = copy.deepcopy(sheet["run"][0])
+    again["steps"][0]["added"] = "3.13 L"
+    sheet["run"].append(again)
+
+
+BREACHES = [
+    ("volume-transfer", "repeatability", last_run(added="-15 mL"), "fail"),
+    ("volume-transfer", "run-count", lambda s: s["run"].pop(), "incomplete"),
+    ("volume-transfer", "fill-count", eleven_fills, "pass"),
+    (
+        "volume-transfer",
+        "water-temperature",
+        last_run(tank_temperatures=["16.4 degC", "20.8 degC"]),
+        "pass",
+    ),
+    ("volume-transfer", "room-conditions", last_run(air_temperature="25.5 degC"), "pass"),
+    ("volume-transfer", "change", table("previous", volume="200.03 L"), "pass"),
+    ("volume-transfer", "change", table("limits", change="0.01 %"), "fail"),
+    ("volume-transfer", "max-error", far_from_nominal, "pass"),
+    (
+        "volume-transfer",
+        "max-error",
+        both(far_from_nominal, table("limits", max_error="0.05 %")),
+        "fail",
+    ),
+    ("volume-transfer", "drain-times", last_run(final_drain="31.1 s"), "fail"),
+    ("volume-transfer", "drain-times", last_run(first_drain="39 s"), "fail"),
+    ("volume-transfer", "uncertainty", table("limits", purpose="approval"), "pass"),
+    ("volume-transfer", "uncertainty", table("limits", uncertainty="0.015 %"), "fail"),
+    (
+        "volume-transfer",
+        "reference-uncertainty",
+        lambda s: s["measure"][0]["uncertainty"].update(expanded="17 mL"),
+        "pass",
+    ),
+    ("gravimetric", "run-count", lambda s: s["run"].pop(1), "incomplete"),
+    ("gravimetric", "flow-rates", slow_runs_at("48.1 L/min"), "pass"),
+    (
+        "gravimetric",
+        "flow-rates",
+        both(slow_runs_at("60 L/min"), last_run(flow_rate="20 L/min")),
+        "pass",
+    ),
+    ("gravimetric", "room-conditions", lambda s: s.update(air_temperature="23.1 degC"), "pass"),
+    ("gravimetric", "room-conditions", last_run(humidity="39 %"), "pass"),
+    ("gravimetric", "water-temperature", last_run(prover_temperature="21.4 degC"), "pass"),
+    (
+        "gravimetric",
+        "repeatability",
+        lambda s: s["run"][1]["full"].update(vessel_reading="74.726 kg"),
+        "fail",
+    ),
+    ("water-draw", "both-directions", lambda s: s.update(run=s["run"][1::2]), "incomplete"),
+    ("reference-meter", "meter-proved-twice", lambda s: s.pop("after"), "incomplete"),
+    ("reference-meter", "meter-drift", meter_drifts, "fail"),
+    ("reference-meter", "meter-run-count", lambda s: s["before"].pop(), "pass"),
+    (
+        "reference-meter",
+        "meter-repeatability",
+        lambda s: s["before"][0].update(scale_reading="0.2 L"),
+        "fail",
+    ),
+    ("neck-scale", "neck-intervals", lambda s: s["run"][0]["steps"].pop(), "pass"),
+    ("neck-scale", "scale-error", lambda s: s["run"][0]["steps"][-1].update(added="3.1 L"), "pass"),
+    ("neck-scale", "max-error", table("tank", volume="1000.48 L"), "pass"),
+]
+
+
+@pytest.mark.parametrize(("name", "rule", "breach", "verdict"), BREACHES)
+def test_a_rule_is_met_until_it_is_breached(name, rule, breach, verdict):
+    sheet = template(name, budget="uncertainty" in rule)
+    before = outcomes(sheet)
+    assert (before[rule], before[""]) == ("met", "pass")
+    breach(sheet)
+    result = calculate(sheet)
+    assert {each["name"]: each["outcome"] for each in result["rules"]}[rule] == "unmet"
+    assert rule in [warning["name"] for warning in result["warnings"]]
+    assert (result["verdict"], result["accepted"]) == (verdict, verdict == "pass")
+
+
+@pytest.mark.parametrize("rate", ["45 L/min", "48 L/min", "75 L/min"])
+def test_flow_rates_25_percent_apart_either_way(rate):
+    sheet = template("gravimetric")
+    slow_runs_at(rate)(sheet)
+    assert outcomes(sheet)["flow-rates"] == "met"
+
+
+def test_traverses_that_disagree_fail():
+    sheet = template("neck-scale")
+    sheet["run"] *= 2
+    assert outcomes(sheet)["repeatability"] == "met"
+    two_traverses(sheet)
+    assert outcomes(sheet)[""] == "fail"
+
+
+def test_what_cannot_be_judged_is_named_and_fails_nothing():
+    found = outcomes(iso_4267())
+    for rule in ("repeatability", "change", "uncertainty", "room-conditions", "wetting-run"):
+        assert found[rule] == "not-judged"
+    assert found[""] == "incomplete"
+
+
+def test_a_required_uncertainty_cannot_be_met_without_a_budget():
+    sheet = template("volume-transfer")
+    sheet["limits"]["uncertainty"] = "1 %"
+    assert outcomes(sheet)[""] == "fail"
+
+
+def test_iso_4267_warns_of_a_volume_written_with_few_digits():
+    sheet = iso_4267()
+    sheet["measure"][0]["volume"] = "100 L"
+    del sheet["run"][0]["fills"][0]["scale_reading"]
+    assert outcomes(sheet)["digits"] == "unmet"
+
+
+def test_wetting_and_void_runs_are_kept_and_not_counted():
+    sheet = template("volume-transfer")
+    volume = calculate(sheet)["volume"]
+    odd = sheet["run"][1] | {"added": "1.025 L"}
+    sheet["run"] += [odd | {"status": "wet-down"}, odd | {"status": "void", "reason": "spilt"}]
+    result = calculate(sheet)
+    assert (result["volume"], result["verdict"]) == (volume, "pass")
+    assert [run["status"] for run in result["runs"]][-2:] == ["wet-down", "void"]
+    kept, counted = (float(result["runs"][index]["volume"]) for index in (-2, 1))
+    assert kept - counted == approx(1, abs=1e-3)
+
+
+def test_as_found_and_as_left_stay_apart():
+    sheet = template("volume-transfer", budget=True)
+    found = calculate(sheet)
+    sheet["run"] += [run | {"adjustments": 1, "scale_reading": "-1 L"} for run in sheet["run"][1:]]
+    result = calculate(sheet)
+    assert [(g["stage"], g["runs"]) for g in result["groups"]] == [
+        ("as-found", [1, 2, 3]),
+        ("as-left", [4, 5, 6]),
+    ]
+    assert result["as_found_volume"] == found["volume"]
+    assert float(result["volume"]) == approx(float(found["volume"]) + 1)
+    spreads = (float(each["uncertainty"]["standard"]) for each in (result, found))
+    assert next(spreads) == approx(next(spreads), rel=0.01)
+    assert outcomes(sheet)["change"] == "met"  # the history is of the tank as found
+
+
+def test_an_adjustment_that_no_run_confirms_is_not_accepted():
+    sheet = template("volume-transfer")
+    sheet["run"].append({"status": "wet-down", "adjustments": 1})
+    assert outcomes(sheet).items() >= {"confirmed": "unmet", "": "incomplete"}.items()
+
+
+def test_a_bidirectional_prover_has_a_volume_each_way_and_their_sum():
+    result = calculate(template("water-draw"))
+    means = {
+        way: sum(float(run["volume"]) for run in result["runs"] if run.get("direction") == way) / 3
+        for way in ("forward", "reverse")
+    }
+    assert {g["direction"]: float(g["volume"]) for g in result["groups"]} == approx(means)
+    assert float(result["volume"]) == approx(sum(means.values()))
+
+
+@pytest.mark.parametrize(
+    ("name", "change", "warning"),
+    [
+        ("meter-proving", lambda s: s["run"][2].pop("meter_pressure"), "entry-omitted"),
+        ("water-draw", lambda s: s["run"][2]["fills"][0].pop("scale_reading"), "entry-omitted"),
+        (
+            "meter-proving",
+            last_run(tank_temperatures=["17.7 degC", "19.7 degC"]),
+            "temperature-spread",
+        ),
+        ("meter-proving", last_run(meter_temperature="27.55 degC"), "temperature-spread"),
+        ("meter-proving", lambda s: s.pop("limits"), "no-limits"),
+        ("meter-proving", lambda s: s.update(run=s["run"][:1]), "no-counted-run"),
+        (
+            "meter-proving",
+            lambda s: s.update(date="2026-02-02", certificate={"expires": "2026-02-01"}),
+            "certificate-expired",
+        ),
+    ],
+)
+def test_warnings(name, change, warning):
+    sheet = template(name)
+    assert warning not in [each["name"] for each in calculate(sheet)["warnings"]]
+    change(sheet)
+    assert warning in [each["name"] for each in calculate(sheet)["warnings"]]
