@@ -5,10 +5,11 @@ import gc
 from controller import panel
 from controller.commands import Commands
 from controller.exchange import Exchange
-from controller.guard import Guard
+from controller.guard import ERRORS, Guard
 from controller.link_server import LinkServer
 from controller.storage.journal import Journal, JournalFull
 from controller.storage.settings import Settings
+from prover.control.drain_rules import milliseconds
 from prover.control.sequence import Sequence
 from prover.control.signals import OUTPUTS
 
@@ -21,7 +22,10 @@ if TYPE_CHECKING:
 PASS_MS = 10
 _PANEL_MS = 50
 _PULSES_MS = 100
-_GUARD_SILENT_PASSES = 50
+_DOUBLE_PRESS_MS = 350
+_GUARD_SILENT_MS = 500
+_GUARD_SILENT_PASSES = 10  # a single long pass proves nothing
+_MOST_ERRORS = 3  # without an acknowledgement; then the watchdog restarts the board
 _ROOM_FOR_A_RUN = 3  # records: the run, a leak test and a fault
 
 
@@ -32,8 +36,11 @@ def run() -> None:
     controller = Controller(hardware)
     try:
         while True:
-            controller.poll()
-            hardware.sleep_ms(PASS_MS)
+            try:
+                controller.poll()
+                hardware.sleep_ms(PASS_MS)
+            except ERRORS as error:
+                controller.survive(error)
     finally:
         controller.guard.shut_down()
 
@@ -54,8 +61,9 @@ class Controller:
         self.screen: tuple[str, ...] = panel.NO_TANK
         self.buzzer = self.lamp = False
         self.cable_key: str | None = None
-        self._panel_at = self._pulses_at = self._guard_silence = 0
-        self._crashed = False
+        self._panel_at = self._pulses_at = self._guard_silence = self._guard_seen_at = 0
+        self._enter_again_at = self._errors = 0
+        self._parts = (self._advance, self._update_panel, self._link.poll, self._commands.poll)
 
         self._journal_boot()
         self.configure()
@@ -74,14 +82,25 @@ class Controller:
     def configure(self) -> None:
         """Start afresh with the stored parameters. Without a tank's, nothing can be measured."""
         tank, hardware = self.settings.tank, self.hardware
+        fault = self.sequence.fault if self.sequence else None
         self.sequence = None
         gc.collect()
         if tank:
             fitted = tank["switches"]["fitted"]
-            self.guard.watch({name: hardware.input_pin(name) for name in fitted})
+            pins = {name: hardware.input_pin(name) for name in fitted}
+            self.guard.watch(pins, milliseconds(tank["drain"]["drop_interval"]))
             hardware.configure(tank["sensors"])
             self.signals.sensors = hardware.sensors
             self.sequence = Sequence(self.signals, tank, self.settings.job, self.identity())
+            if fault:  # new settings acknowledge nothing, and the fault is on record already
+                self.sequence.fault = fault
+                self._fail(fault)
+
+    def stand_down(self) -> None:
+        """Before a restart: nothing can move any more, and that is no fault."""
+        self.guard.shut_down()
+        self.sequence, self.screen = None, panel.RESTARTING
+        self.buzzer = self.lamp = False
 
     def is_quiet(self) -> bool:
         """Whether flash may be written: an erase blinds the guard for up to 400 ms."""
@@ -91,48 +110,78 @@ class Controller:
 
     def poll(self) -> None:
         """One pass. The watchdog is fed only if both the guard and the sequence advanced."""
-        try:
-            self._advance()
-            self._crashed = False
-        except (Exception, KeyboardInterrupt) as error:
-            self._survive(error)
-        if self.guard.alive and not self._crashed:
-            self.hardware.feed_watchdog()
-        self._guard_silence = 0 if self.guard.alive else self._guard_silence + 1
-        self.guard.alive = False
-        if self._guard_silence == _GUARD_SILENT_PASSES:
-            self.guard.shut_down()
+        for part in self._parts:  # one by one, so that a broken sequence leaves the cable working
+            try:
+                part()
+            except ERRORS as error:
+                self.survive(error)
+        guard = self.guard
+        if guard.alive:
+            guard.alive, self._guard_silence, self._guard_seen_at = False, 0, self.signals.now
+            if self._errors < _MOST_ERRORS:
+                self.hardware.feed_watchdog()
+        else:
+            self._guard_silence += 1
+            silent_ms = self.signals.now - self._guard_seen_at
+            if self._guard_silence >= _GUARD_SILENT_PASSES and silent_ms >= _GUARD_SILENT_MS:
+                guard.shut_down()
 
     def abort(self) -> None:
+        self.cable_key = None
         if self.sequence:
+            self.sequence.valve_times = self.sequence.valve_times or None
             self.sequence.abort()
             self._exchange.carry_out(self.sequence.orders)
+
+    def survive(self, error: BaseException) -> None:
+        """Outputs off first, then a record of why."""
+        self.guard.shut_down()
+        self._errors += 1
+        gc.collect()
+        sequence, detail = self.sequence, repr(error)[:80]
+        latched = sequence is None or sequence.fault  # which keeps its own cause
+        self._fail("program-error", detail)
+        while sequence and sequence.requests:
+            self._serve(sequence)
+        if latched and self._errors <= _MOST_ERRORS:
+            self._log("fault", {"name": "program-error", "step": "fault", "detail": detail})
 
     def _advance(self) -> None:
         hardware, signals, sequence = self.hardware, self.signals, self.sequence
         hardware.poll(signals.now, bool(sequence and sequence.timed))
         self._exchange.observe()
-        signals.key = hardware.key()
-        if self.cable_key and not signals.key:
-            # Only the keypad acknowledges a fault.
-            signals.key = None if sequence and sequence.fault else self.cable_key
-            self.cable_key = None
-        if sequence:
-            if signals.now >= self._pulses_at:
-                self._pulses_at = signals.now + _PULSES_MS
-                signals.pulses = hardware.pulses()
-            sequence.advance()
-            if sequence.orders:
-                self._exchange.carry_out(sequence.orders)
-            if sequence.requests and self.is_quiet():
-                self._serve(sequence)
-        if signals.now >= self._panel_at:
-            self._panel_at = signals.now + _PANEL_MS
-            self._update_panel()
-        self._link.poll()
-        self._commands.poll()
+        self._read_key()
+        if not sequence:
+            return
+        if signals.now >= self._pulses_at:
+            self._pulses_at = signals.now + _PULSES_MS
+            signals.pulses = hardware.pulses()
+        latched = sequence.fault
+        sequence.advance()
+        if latched and not sequence.fault:
+            self._errors = 0
+        if sequence.orders:
+            self._exchange.carry_out(sequence.orders)
+        if sequence.requests and self.is_quiet():
+            self._serve(sequence)
+
+    def _read_key(self) -> None:
+        """A glove often presses twice, and a second # would answer a question unseen."""
+        signals, key = self.signals, self.hardware.key()
+        if key == "#":
+            key = key if signals.now >= self._enter_again_at else None
+            self._enter_again_at = signals.now + _DOUBLE_PRESS_MS
+        elif key:
+            self._enter_again_at = 0
+        signals.key_is_remote = not key
+        if not key:
+            key, self.cable_key = self.cable_key, None
+        signals.key = key
 
     def _update_panel(self) -> None:
+        if self.signals.now < self._panel_at:
+            return
+        self._panel_at = self.signals.now + _PANEL_MS
         if self.sequence:
             self.screen = panel.screen(self.sequence)
             self.buzzer, self.lamp = panel.buzzer_and_lamp(self.sequence)
@@ -142,6 +191,9 @@ class Controller:
     def _serve(self, sequence: Sequence) -> None:
         """One request a pass, so that the watchdog is fed between flash writes."""
         what, body = sequence.requests.pop(0)
+        session = sequence.session
+        if what == "run":
+            sequence.session = None  # no verdict may rest on a run that is not on record
         try:
             if what == "room":
                 if not self.journal.has_room(_ROOM_FOR_A_RUN):
@@ -152,11 +204,11 @@ class Controller:
                 sequence.reply = self.hardware.today()
             else:
                 sequence.reply = self.journal.append(what, body)
-        except (JournalFull, OSError) as error:
-            if what == "run":
-                sequence.session = None  # its verdict would rest on a run that is not on record
-            full = isinstance(error, JournalFull)
-            self._fail("journal-full" if full else "storage-failed", "" if full else repr(error))
+            sequence.session = session
+        except JournalFull:
+            self._fail("journal-full")
+        except OSError as error:
+            self._fail("storage-failed", repr(error)[:80])
 
     def _journal_boot(self) -> None:
         hardware = self.hardware
@@ -166,25 +218,15 @@ class Controller:
             "controller": hardware.identity,
             "board": hardware.board_name,
         }
+        self._log("boot", body)
+
+    def _log(self, kind: str, body: "dict[str, Any]") -> None:
         try:
-            self.journal.append("boot", body)
+            self.journal.append(kind, body)
         except OSError:
             pass  # Worn flash must not keep the laptop from what is already stored.
 
     def _fail(self, name: str, detail: str = "") -> None:
         if self.sequence:
-            self.sequence.fail(name, detail[:80])
+            self.sequence.fail(name, detail)
             self._exchange.carry_out(self.sequence.orders)
-
-    def _survive(self, error: BaseException) -> None:
-        """Outputs off first, then a record of why. If it recurs, the watchdog restarts us."""
-        self.guard.shut_down()
-        first, self._crashed = not self._crashed, True
-        gc.collect()
-        sequence = self.sequence
-        if first and (sequence is None or sequence.fault):  # a latched fault keeps its own cause
-            body = {"name": "program-error", "step": "fault", "detail": repr(error)[:80]}
-            self.journal.append("fault", body)
-        self._fail("program-error", repr(error))
-        while sequence and sequence.requests:
-            self._serve(sequence)

@@ -122,7 +122,7 @@ class Commands:
         self._require_idle()
         with self._hardware.fs.open("/maintenance", "wb"):
             pass
-        self._controller.guard.shut_down()
+        self._controller.stand_down()
         self._restart_at = self._controller.signals.now + _RESTART_DELAY_MS
         return {}
 
@@ -134,8 +134,11 @@ class Commands:
         return commissioning.answer(self._controller, request)
 
     def _is_idle(self) -> bool:
+        """A fault outside a proving counts, or a broken keypad or program could bar its repair."""
         sequence = self._controller.sequence
-        return self._controller.is_quiet() and (sequence is None or sequence.step == "idle")
+        if sequence and (sequence.session or sequence.requests):
+            return False
+        return self._controller.is_quiet() and (not sequence or sequence.step in ("idle", "fault"))
 
     def _require_idle(self) -> None:
         if not self._is_idle():

@@ -6,7 +6,7 @@ converted as soon as it appears, so an idle week cannot confuse two of them.
 
 from controller.guard import CLASH, STALLED, TICK_MASK, Guard
 from prover.control.faults import TRIPS
-from prover.control.signals import OUTPUTS, Signals, mask
+from prover.control.signals import INPUTS, OUTPUTS, Signals, mask
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -24,7 +24,7 @@ class Exchange:
         self._ticks_ms = ticks_ms
         self._tick = ticks_ms()
         self._changes = -1
-        self._energised = self._gap_ms = 0
+        self._energised = 0
         self._stamps = self._guard_stamps()
 
     def observe(self) -> None:
@@ -33,20 +33,15 @@ class Exchange:
         leased = 0
         if True in guard.leased:
             leased = sum(1 << output for output, on in enumerate(guard.leased) if on)
-        stamps = None
-        while self._changes != guard.changes:  # again, if the guard interrupted the copy
-            self._changes = guard.changes
-            stamps = self._guard_stamps()
-            signals.active, self._energised, self._gap_ms = (
-                guard.active,
-                guard.energised,
-                guard.gap_ms,
-            )
+        active, stamps, changes = signals.active, None, self._changes
+        while changes != guard.changes:  # again, if the guard interrupted the copy
+            changes = guard.changes
+            active, self._energised, stamps = guard.active, guard.energised, self._guard_stamps()
         tick = guard.heartbeat = self._ticks_ms()
         signals.now += (tick - self._tick) & TICK_MASK
         self._tick = tick
-        if stamps:
-            self._convert(stamps)
+        signals.blips = self._convert(stamps) & ~(active | signals.active) if stamps else 0
+        signals.active, self._changes = active, changes
         signals.energised = leased | self._energised
         trip = guard.trip
         signals.trip = [name for bit, name in _CAUSES if trip & bit][0] if trip else None
@@ -70,15 +65,19 @@ class Exchange:
         orders.clear()
 
     def _guard_stamps(self) -> "list[int]":
-        return self._guard.changed_at + self._guard.switched_at + [self._guard.gap_start]
+        guard = self._guard
+        return guard.changed_at + guard.switched_at + [guard.streamed_at, guard.slowed_at]
 
-    def _convert(self, stamps: "list[int]") -> None:
-        signals = self.signals
-        times = signals.changed_at + signals.switched_at + [signals.flow_gap[0]]
+    def _convert(self, stamps: "list[int]") -> int:
+        """Take over the timestamps that are new, and give the mask of the inputs among them."""
+        signals, inputs = self.signals, len(INPUTS)
+        times = signals.changed_at + signals.switched_at + [signals.streamed_at, signals.slowed_at]
+        changed = 0
         for index, stamp in enumerate(stamps):
             if stamp != self._stamps[index]:
                 times[index] = signals.now - ((self._tick - stamp) & TICK_MASK)
+                changed |= 1 << index
         self._stamps = stamps
-        inputs = len(signals.changed_at)
-        signals.changed_at, signals.switched_at = times[:inputs], times[inputs:-1]
-        signals.flow_gap = (times[-1], self._gap_ms)
+        signals.changed_at, signals.switched_at = times[:inputs], times[inputs:-2]
+        signals.streamed_at, signals.slowed_at = times[-2:]
+        return changed & ((1 << inputs) - 1)

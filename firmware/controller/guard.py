@@ -4,7 +4,7 @@
 loop talks to it by single stores, which an interrupt cannot split.
 """
 
-from prover.control.signals import INPUTS, OUTPUTS
+from prover.control.signals import INPUTS, OUTPUTS, STALL_MS, STREAM_MS
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -19,14 +19,19 @@ STALLED = 1 << 20
 CLASH = 1 << 21
 STOPPED = 1 << 22
 
-# Longer than two blocked USB writes, shorter than the watchdog.
-_STALL_MS = 2500
+# Built beforehand: an `except` clause that lists them would have to allocate.
+ERRORS = (Exception, KeyboardInterrupt)
+
 _STEADY_MS = 10
 _DROP_STEADY_MS = 4  # a falling drop hides the sensor only briefly
 _CHATTER_MS = 50  # a switch that never comes to rest must still trip
 
 _FLOW = INPUTS.index("drain_flow")
 _FILLING = 1 << OUTPUTS.index("fill") | 1 << OUTPUTS.index("fill_fast")
+# The output without which each may not be on: no pump against a closed valve.
+_LEADERS = tuple(
+    OUTPUTS.index({"fill_fast": "fill", "pump": "drain"}.get(name, name)) for name in OUTPUTS
+)
 
 
 class Guard:
@@ -43,19 +48,22 @@ class Guard:
         self._stops = [0] * len(OUTPUTS)
         self._needs = [0] * len(OUTPUTS)
         self._asked = False
+        self._drop_interval_ms = 0
+        self._slowed = False
         self.leased = [False] * len(OUTPUTS)
         self.heartbeat = ticks_ms()  # the main loop's last sign of life
         self.alive = False  # set by each pass; the main loop clears it
         self.changes = 0  # moves whenever anything below does
         self.active = 0
         self.changed_at = [-1] * len(INPUTS)  # -1: never
-        self.gap_start = self.gap_ms = 0  # the last finished pause in drain_flow
+        self.streamed_at = self.slowed_at = -1  # as in Signals
         self.energised = 0
         self.switched_at = [-1] * len(OUTPUTS)
         self.trip = 0  # the first cause, latched until the main loop clears it
 
-    def watch(self, inputs: "dict[str, tuple[Any, int]]") -> None:
+    def watch(self, inputs: "dict[str, tuple[Any, int]]", drop_interval_ms: int) -> None:
         """Scan these switches, each given as its pin and its active level."""
+        self._drop_interval_ms = drop_interval_ms
         self._inputs = tuple(
             (pin, level, 1 << INPUTS.index(name)) for name, (pin, level) in inputs.items()
         )
@@ -100,7 +108,7 @@ class Guard:
                 self._asked = False
                 self._serve(self._ticks_ms())
             self.alive = True
-        except (Exception, KeyboardInterrupt):
+        except ERRORS:
             # An escaping exception would stop the timer with the valves as they are.
             self.shut_down()
 
@@ -126,11 +134,21 @@ class Guard:
             self._unsettled ^= bit
             if differs:
                 self.active ^= bit
-                if index == _FLOW and self.active & bit and self.changed_at[index] >= 0:
-                    self.gap_start = self.changed_at[index]
-                    self.gap_ms = (self._first_edge[index] - self.gap_start) & TICK_MASK
+                if index == _FLOW and self.changed_at[index] >= 0:
+                    self._time_flow(self.changed_at[index], self._first_edge[index])
                 self.changed_at[index] = self._first_edge[index]
                 self.changes = (self.changes + 1) & 0xFFFF
+
+    def _time_flow(self, began: int, ended: int) -> None:
+        """Keep the moments that time a drain, which later drops would hide from a slow loop."""
+        length_ms = (ended - began) & TICK_MASK
+        if not self.active >> _FLOW & 1:
+            if length_ms >= STREAM_MS:
+                self.streamed_at = ended
+                self._slowed = False
+        elif length_ms >= self._drop_interval_ms and not self._slowed:
+            self.slowed_at = began
+            self._slowed = True
 
     def _serve(self, now: int) -> None:
         wanted = cause = 0
@@ -143,7 +161,7 @@ class Guard:
                     self.leased[output] = False
         if wanted & _FILLING and wanted & ~_FILLING:
             cause |= CLASH
-        if wanted and (now - self.heartbeat) & TICK_MASK > _STALL_MS:
+        if wanted and (now - self.heartbeat) & TICK_MASK > STALL_MS:
             cause |= STALLED
         if cause or self.trip:
             self._latch(cause)
@@ -158,6 +176,7 @@ class Guard:
             (now - self._deadline[output]) & TICK_MASK < _HALF_RANGE
             or self.active & self._stops[output]
             or self._needs[output] & ~self.active
+            or not self.leased[_LEADERS[output]]
         )
 
     def _latch(self, cause: int) -> None:

@@ -1,29 +1,22 @@
 """What the 20x4 display, the buzzer and the lamp show."""
 
+from prover.control.dialogue import WIDTH
 from prover.control.sequence import STEPS
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from prover.control.sequence import Sequence
 
-WIDTH = 20
 NO_TANK = ("No tank parameters", "Open the seal, then", "on the laptop run", "prover tank push")
+RESTARTING = ("Maintenance", "Every output is off", "Work on the laptop", "or restart")
 
 
 def screen(sequence: "Sequence") -> "tuple[str, ...]":
     """The step and its countdown, two lines of detail, and the next action."""
-    now = sequence.signals.now
-    title = STEPS[sequence.step][0]
-    run = sequence.run
-    if run:
-        title = "%s%d %s" % ("W" if run["status"] == "wet-down" else "R", run["number"], title)
-    corner = "#=seen" if sequence.fault else countdown(countdown_ms(sequence))
     first, second, action = sequence.lines
-    if now < sequence.notice_until and not sequence.fault:
+    if sequence.signals.now < sequence.notice_until and not sequence.fault:
         second = sequence.notice
-    title = title[: WIDTH - len(corner)]
-    heading = title + " " * (WIDTH - len(title) - len(corner)) + corner
-    return heading, _printable(first), _printable(second), action
+    return _heading(sequence), _printable(first), _printable(second), action
 
 
 def countdown_ms(sequence: "Sequence") -> "int | None":
@@ -46,9 +39,26 @@ def buzzer_and_lamp(sequence: "Sequence") -> "tuple[bool, bool]":
     return sequence.buzzer, sequence.timed
 
 
+def _heading(sequence: "Sequence") -> str:
+    title, run = STEPS[sequence.step][0], sequence.run
+    corner = countdown(countdown_ms(sequence)) or ("D=abort" if sequence.can_abort else "")
+    longer = title
+    if sequence.fault:
+        corner, longer = "#=ok", title + " " + sequence.fault_detail.partition(":")[0]
+    elif run:
+        longer = "%s%d %s" % ("W" if run["status"] == "wet-down" else "R", run["number"], title)
+    if len(longer) + len(corner) < WIDTH:
+        title = longer
+    return title + " " * (WIDTH - len(title) - len(corner)) + corner
+
+
 def _printable(text: str) -> str:
-    """The display has only ASCII, with other signs at the backslash and the tilde."""
-    text = text[:WIDTH]
+    """The display has only ASCII, with other signs at the backslash and the tilde.
+
+    A long name loses its middle, because names often differ only in their ends.
+    """
+    if len(text) > WIDTH:
+        text = text[:9] + ".." + text[-9:]
     if len(text.encode()) == len(text) and "\\" not in text and "~" not in text:
         return text
     return "".join(each if " " <= each <= "}" and each != "\\" else "?" for each in text)

@@ -3,15 +3,19 @@
 # enters, * is the decimal point, A changes the sign or shows the next choice, B goes back.
 """
 
-from prover.metrology import fixed, units
+from prover.errors import InputError
+from prover.metrology import units
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Generator
 
-    from prover.control.sequence import Sequence
+    from prover.control.sequence import Sequence, Wait
 
+WIDTH = 20
+WARNING_MS = 3000
 _MAX_CHARACTERS = 12
+_PAGE_MS = 2500
 _US_UNITS = {"temperature": "degF", "pressure": "psi", "density": "degAPI", "volume": "gal"}
 _METRIC_UNITS = {"temperature": "degC", "pressure": "kPa", "density": "kg/m3", "volume": "L"}
 
@@ -32,11 +36,60 @@ def key_among(sequence: "Sequence", keys: str) -> "Generator[None, None, str]":
             return key
 
 
+def marked(sequence: "Sequence") -> bool:
+    """Whether # says that something has just happened at the tank. The cab cannot know that."""
+    signals = sequence.signals
+    if signals.key == "#" and signals.key_is_remote:
+        sequence.tell("Press # at the tank")
+        return False
+    return signals.key == "#"
+
+
+def wait_for_mark(sequence: "Sequence") -> "Wait":
+    yield
+    while not marked(sequence):
+        yield
+
+
+def agrees(sequence: "Sequence", first: str, second: str) -> "Generator[None, None, bool]":
+    sequence.show(first, second, "#=yes B=no")
+    return (yield from key_among(sequence, "#B")) == "#"
+
+
+def beeping(now: int, due: int) -> bool:
+    """A beep at each of the last three seconds, and a steady tone from zero."""
+    left_ms = due - now
+    return left_ms <= 0 or (left_ms <= WARNING_MS and left_ms % 1000 > 850)
+
+
+def wrapped(text: str) -> "list[str]":
+    """Lines for the display, an even number of them."""
+    lines = []
+    while len(text) > WIDTH:
+        end = text.rfind(" ", 0, WIDTH + 1)
+        end = end if end > 0 else WIDTH
+        lines.append(text[:end])
+        text = text[end:].lstrip()
+    return lines + ([text] if len(lines) % 2 else [text, ""])
+
+
+def explain(sequence: "Sequence", text: str, action: str) -> "Wait":
+    """Turn the pages of a message until B is pressed."""
+    signals, lines = sequence.signals, wrapped(text)
+    started_at = signals.now
+    while True:
+        first = 2 * ((signals.now - started_at) // _PAGE_MS) % len(lines)
+        sequence.show(lines[first], lines[first + 1], action)
+        yield
+        if signals.key == "B":
+            return
+
+
 def pick(sequence: "Sequence", question: str, names: "list[str]") -> "Generator[None, None, int]":
     index = 0
     while True:
         place = "%s %d/%d" % (question, index + 1, len(names))
-        sequence.show(place, names[index], "#=pick A=next B=back")
+        sequence.show(place, names[index], "#=pick A=next B=prev")
         key = yield from key_among(sequence, "#AB")
         if key == "#":
             return index
@@ -74,13 +127,24 @@ def ask_quantity(
     while True:
         number = yield from type_number(sequence, label, unit, number)
         quantity = number + " " + unit
-        # Compared as typed, because some impossible numbers have no value in base units.
-        low, high = sorted(units.convert(bound, kind, unit) for bound in usual)
-        if low <= fixed.parse(number) <= high:
-            return quantity
+        try:
+            if usual[0] <= units.parse(quantity, kind) <= usual[1]:
+                return quantity
+        except InputError:
+            sequence.tell("Impossible: retype")
+            continue
         sequence.show("Unusual. Look again:", quantity, "#=keep B=correct")
         if (yield from key_among(sequence, "#B")) == "#":
             return quantity
+
+
+def ask_scale(
+    sequence: "Sequence", label: str, offered: "str | None" = None
+) -> "Generator[None, None, str]":
+    tank = sequence.tank["tank"]
+    usual = units.parse(tank["scale_min"], "volume"), units.parse(tank["scale_max"], "volume")
+    unit = sequence.tank["panel"]["scale_unit"]
+    return (yield from ask_quantity(sequence, label, "volume", usual, offered, unit))
 
 
 def _edit(entry: str, key: str) -> str:

@@ -19,6 +19,8 @@ FAULTS = {
     "tank-not-empty": ("Tank is not empty", "Drain, then check fill valve, switches"),
     "rtd-open": ("Thermometer open", "Check the probe and its cable"),
     "sensor-failed": ("Sensor failed", "Check the sensor and its converter"),
+    "no-pulses": ("No meter pulses", "Check the pulser and its cable"),
+    "meter-crept": ("Meter ran after fill", "Look for a leak or a bypass"),
     "fast-drain": ("First drain short", "Fill to the neck and check the outlet"),
     "slow-drain": ("First drain long", "Clear the outlet and its hose"),
     "final-drain-short": ("Final drain short", "Wait for the countdown's end"),

@@ -1,10 +1,9 @@
-"""Filling the tank, letting it settle, and the leak test."""
+"""Filling the tank and letting it settle."""
 
-from prover.control import draining, readings
+from prover.control import readings
 from prover.control.dialogue import shown
 from prover.control.faults import Fault
 from prover.control.signals import mask
-from prover.control.valves import ALL_TRIPS
 from prover.metrology import fixed, units
 
 TYPE_CHECKING = False
@@ -15,26 +14,40 @@ if TYPE_CHECKING:
 
 _STOP = mask("level_stop")
 _NEAR_NECK = mask("level_slow", "level_stop")
-_NO_PULSES_MS = 30_000  # time enough to start the pump
+_PUMP_START_MS = 30_000
+_CALM_MS = 1000  # a splash is over sooner, and a meter has come to rest
+_OPENINGS = 4
 
 
 def fill(sequence: "Sequence") -> "Step":
-    assert sequence.run
     counted = sequence.run["status"] == "counted"
     sequence.interlocks.check_before_opening()
-    if not sequence.signals.active & _STOP or counted:
+    if counted:
+        sequence.interlocks.check_empty()
+        sequence.due = sequence.drain.dries_at
+    if not sequence.signals.active & _STOP:  # a fault may have left the tank full
         yield from _fill_to_neck(sequence, counted)
     sequence.tank_is_full = True
     if counted:
         return "filled"
-    return "leak test" if sequence.session.wants_leak_test() else "wetted"
+    return "leak test" if sequence.session.leak_test_due else "wetted"
 
 
 def pour(sequence: "Sequence") -> "Step":
     sequence.interlocks.check_before_opening()
+    sequence.interlocks.check_empty()
     yield from sequence.session.pour()
     sequence.tank_is_full = True
     return "filled"
+
+
+def use_drain(sequence: "Sequence", filled_at: int) -> None:
+    """Liquid enters for a counted run: the last drain decides this run, and no other."""
+    drain = sequence.drain
+    drain.valid = False
+    if not sequence.session.delivers:
+        sequence.run["drain"] = dict(drain.timings, standing_ms=max(filled_at - drain.ended_at, 0))
+        readings.take_bottom_reading(sequence)
 
 
 def settle(sequence: "Sequence") -> "Step":
@@ -44,140 +57,102 @@ def settle(sequence: "Sequence") -> "Step":
     limit = signals.now + sequence.duration("fill", "settle_max")
     band = units.parse(sequence.tank["fill"]["stable_within"], "temperature_difference")
     wells = [sensor for name, sensor in signals.sensors.items() if name.startswith("tank")]
-    lows: list[int] = []
-    highs: list[int] = []
-    steady_since = signals.now
+    ranges: list[tuple[int, int]] = []  # each well's lowest and highest in this window
+    steady_at = signals.now + window_ms
     while True:
-        values = [well.value for well in wells]
-        steady = None not in values
-        if steady and len(lows) == len(values):
-            lows = [min(pair) for pair in zip(lows, values)]
-            highs = [max(pair) for pair in zip(highs, values)]
-            steady = all(high - low <= band for low, high in zip(lows, highs))
-        elif steady:
-            lows, highs = values, values
-        if not steady:
-            lows, steady_since = [], signals.now
-        waited = signals.now - steady_since >= window_ms
-        if waited and readings.spread_is_small(sequence, values):
+        values = [well.value for well in wells if well.value is not None]
+        ranges = [(min(low, new), max(high, new)) for (low, high), new in zip(ranges, values)]
+        if len(ranges) < len(wells) or any(high - low > band for low, high in ranges):
+            ranges, steady_at = [(value, value) for value in values], signals.now + window_ms
+        steady = signals.now >= steady_at
+        if steady and readings.spread_is_small(sequence, values):
             return "stable"
         if signals.now > limit:
-            raise Fault("temperature-spread" if waited else "unsettled")
-        mean = "Tank " + shown(sequence, fixed.mean(values), "temperature", 2) if lows else ""
-        sequence.show(mean, "Foam and temperature", "Wait", steady_since + window_ms)
-        yield from _pause(sequence, 500)
+            raise Fault("temperature-spread" if steady else "unsettled")
+        mean = "Tank " + shown(sequence, fixed.mean(values), "temperature", 2) if values else ""
+        waiting_for = "Thermowells differ" if steady else "Foam and temperature"
+        sequence.show(mean, waiting_for, "Wait. D=abort", limit if steady else steady_at)
+        yield from sequence.wait_until(signals.now + 500)
 
 
 def leak_test(sequence: "Sequence") -> "Step":
-    """OIML R 120 4.2: the level must hold, with every valve closed."""
-    signals = sequence.signals
-    sequence.show(
-        "Let the foam settle", "", "Wait", signals.now + sequence.duration("fill", "settle_min")
-    )
-    yield from _pause(sequence, sequence.duration("fill", "settle_min"))
-    start = yield from readings.ask_scale(sequence, "Scale before wait")
-    started_at = signals.now
-    wait_ms = sequence.duration("fill", "leak_test_time")
-    sequence.show("Keep valves closed", "", "Wait", started_at + wait_ms)
-    yield from _pause(sequence, wait_ms)
-    end = yield from readings.ask_scale(sequence, "Scale after wait")
-    change = units.parse(end, "volume") - units.parse(start, "volume")
-    passed = abs(change) <= units.parse(sequence.tank["fill"]["leak_limit"], "volume")
-    # Not awaited: the flash is written once this timed step has ended.
-    sequence.requests.append(
-        (
-            "leak_test",
-            {
-                "proving": sequence.session.seq,
-                "start": start,
-                "end": end,
-                "wait_ms": signals.now - started_at,
-                "passed": passed,
-            },
-        )
-    )
-    if not passed:
-        raise Fault("leak-test-failed")
-    sequence.session.leak_tested = True
-    sequence.tell("Leak test passed")
+    from prover.control.leak_test import watch_level
+
+    yield from watch_level(sequence)
     return "tight"
-
-
-def _pause(sequence: "Sequence", duration_ms: int) -> "Wait":
-    until = sequence.signals.now + duration_ms
-    while sequence.signals.now < until:
-        yield
 
 
 def _fill_to_neck(sequence: "Sequence", counted: bool) -> "Wait":
     valve = sequence.fill_valve
-    metered = counted and not sequence.session.delivers
     limit_ms = sequence.duration("fill", "max_time")
+    stops = 0 if sequence.tank["tank"]["top"] == "weir" else _STOP
+    sequence.meter.start()
+    opened_at = yield from valve.open(limit_ms, stops)
     if counted:
-        draining.check_standing(sequence)
-    if metered:
-        sequence.meter.start()
-    weir = sequence.tank["tank"]["top"] == "weir"
-    opened_at = yield from valve.open(limit_ms, stops=0 if weir else _STOP)
-    draining.use_up(sequence, counted, opened_at)
-    if valve.powered:
-        yield from _watch_powered(sequence, metered, weir, opened_at + limit_ms)
-        closed_at = yield from valve.shut()
-    else:
-        closed_at = yield from _watch_by_hand(sequence, metered, opened_at + limit_ms)
-    if metered:
-        sequence.meter.stop(closed_at - opened_at)
+        use_drain(sequence, opened_at)
+    limit = opened_at + limit_ms
+    flow = _fill_powered(sequence, limit, stops) if valve.powered else valve.fill(limit)
+    closed_at = yield from sequence.watching(flow, _watch_inflow)
+    sequence.show("Filled", "", "Wait. D=abort")
+    yield from sequence.wait_until(closed_at + _CALM_MS)
+    sequence.meter.stop(closed_at - opened_at)
 
 
-def _watch_powered(sequence: "Sequence", metered: bool, weir: bool, limit: int) -> "Wait":
+def _watch_inflow(sequence: "Sequence") -> None:
+    signals, session, valve = sequence.signals, sequence.session, sequence.fill_valve
+    dry = "level_low" in sequence.fitted and not signals.is_active("level_low")
+    sequence.meter.sample(not (dry or signals.active & _NEAR_NECK or valve.is_seated()))
+    if sequence.run["status"] != "counted":
+        return
+    # An open valve with no flow behind it lets the film go on drying.
+    if dry and signals.now > sequence.drain.dries_at + _PUMP_START_MS:
+        raise Fault("stood-too-long")
+    metered = valve.powered and session.counts_pulses and not session.delivers
+    if metered and sequence.meter.quiet_ms() > _PUMP_START_MS:
+        raise Fault("no-pulses")
+
+
+def _fill_powered(sequence: "Sequence", limit: int, stops: int) -> "Generator[None, None, int]":
+    """The guard stops at a splash too, so the level is believed only once it is calm."""
+    signals, valve = sequence.signals, sequence.fill_valve
+    for opening in range(_OPENINGS):
+        if opening:
+            yield from valve.open(limit - signals.now, stops)
+        yield from _run_to_stop(sequence, limit)
+        sequence.due = None
+        closed_at: int = yield from valve.shut()
+        while signals.steady_ms("level_stop") < _CALM_MS and signals.now < closed_at + 5 * _CALM_MS:
+            yield
+        if signals.active & _STOP:
+            return closed_at
+    raise Fault("fill-no-progress", "level: level_stop does not hold")
+
+
+def _run_to_stop(sequence: "Sequence", limit: int) -> "Wait":
     signals, valve = sequence.signals, sequence.fill_valve
     two_speed = sequence.tank["fill"]["two_speed"]
     slow_max_ms = sequence.duration("fill", "slow_max_time")
+    overflow_ms = sequence.duration("fill", "overflow_time")
     bottom_limit = valve.opened_at + (limit - valve.opened_at) // 4
-    if two_speed and valve.is_driven() and not signals.active & _NEAR_NECK:
-        sequence.orders.append(("grant", "fill_fast", limit, ALL_TRIPS, _NEAR_NECK, 0))
-    sequence.show("Filling", sequence.session.flow_line(), "Wait. D=abort", limit)
-    slow = False
-    while valve.is_driven() and not signals.active & _STOP:
-        if two_speed and not slow and signals.active & _NEAR_NECK:
-            slow = True
-            limit = min(limit, signals.now + slow_max_ms)
-            sequence.orders.append(("deadline", "fill", limit))
-            sequence.show("Filling slowly", "", "Wait. D=abort", limit)
-        if metered:
-            sequence.meter.sample(slow)
-            if sequence.session.counts_pulses and sequence.meter.quiet_ms() > _NO_PULSES_MS:
-                raise Fault("fill-no-progress", "no meter pulses")
-        dry_bottom = "level_low" in sequence.fitted and not signals.is_active("level_low")
-        if dry_bottom and signals.now > bottom_limit:
-            raise Fault("fill-no-progress", "level_low not reached")
+    shown_stage = None
+    while valve.is_driven():
+        if signals.active & _STOP:  # only at a weir does the lease outlast this
+            stage = "Overflowing the weir", min(limit, signals.since("level_stop") + overflow_ms)
+        elif two_speed and signals.active & _NEAR_NECK:
+            slowed_at = max(signals.since("level_slow"), valve.opened_at)
+            stage = "Filling slowly", min(limit, slowed_at + slow_max_ms)
+        else:
+            stage = "Filling", limit
+            calm = signals.steady_ms("level_slow") > _CALM_MS
+            if two_speed and calm and not signals.is_on("fill_fast"):
+                sequence.orders.append(("grant", "fill_fast", limit, 0, _NEAR_NECK, 0))
+        if stage != shown_stage:
+            shown_stage = stage
+            sequence.orders.append(("deadline", "fill", stage[1]))
+            sequence.show(stage[0], sequence.session.flow_line(), "Wait. D=abort", stage[1])
+        dry = "level_low" in sequence.fitted and not signals.is_active("level_low")
+        if dry and signals.now > bottom_limit:
+            raise Fault("fill-no-progress", "level: level_low not reached")
         yield
-    sequence.orders.append(("drop", "fill_fast"))
-    # A wave may have touched the switch and left it again.
-    if signals.since("level_stop") < valve.opened_at and not signals.active & _STOP:
-        raise Fault("fill-no-progress", "level_stop not reached")
-    if weir:
-        ends_at = signals.since("level_stop") + sequence.duration("fill", "overflow_time")
-        sequence.orders.append(("deadline", "fill", ends_at))
-        sequence.show("Overflowing the weir", "", "Wait. D=abort", ends_at)
-        while valve.is_driven():
-            yield
-
-
-def _watch_by_hand(sequence: "Sequence", metered: bool, limit: int) -> "Generator[None, None, int]":
-    """The operator may throttle, close and top up, so only the key ends a hand fill."""
-    signals, valve = sequence.signals, sequence.fill_valve
-    sequence.show("Fill to the neck", sequence.session.flow_line(), "Close, then press #", limit)
-    while True:
-        yield
-        near = bool(signals.active & _NEAR_NECK)
-        sequence.buzzer = near and not valve.is_seated()
-        if metered and not valve.is_seated():
-            sequence.meter.sample(near)
-        if signals.now > limit:
-            raise Fault("fill-no-progress")
-        if signals.key == "#":
-            closed_at = valve.closed_by_hand()
-            if closed_at is not None:
-                return closed_at
-            sequence.tell("Fill valve is open")
+    if not signals.active & _STOP and signals.since("level_stop") < valve.opened_at:
+        raise Fault("fill-no-progress", "level: level_stop not reached")

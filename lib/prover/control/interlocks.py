@@ -6,12 +6,13 @@ from prover.control.signals import mask
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from prover.control.sequence import Sequence
-    from prover.control.valves import Valve
 
-_PERSIST_MS = 1000  # rides out a wave in the neck or a knock on a switch
+_KNOCK_MS = 150  # longer than a knock on a switch, shorter than a hand can open and close a valve
+_WAVE_MS = 1000
 _PIPE_EMPTIES_MS = 5000
 _LEAK_EDGES = 6  # three drops
 _SLOW_CHECK_MS = 100
+_NEAR_NECK = mask("level_slow", "level_stop")
 
 # If the first is active and the second is not, one of them lies.
 _IMPLIES = (("level_stop", "level_slow"), ("level_slow", "level_low"), ("level_stop", "level_low"))
@@ -21,14 +22,11 @@ class Interlocks:
     def __init__(self, sequence: "Sequence") -> None:
         self._sequence = sequence
         self._signals = sequence.signals
-        self._valves = (sequence.fill_valve, sequence.drain_valve, sequence.trim_valve)
         self._trips = tuple((mask(switch), fault) for switch, fault in TRIPS)
         self._implies = tuple(
             pair for pair in _IMPLIES if pair[0] in sequence.fitted and pair[1] in sequence.fitted
         )
         self._checked_at = 0
-        self._suspect: tuple[str, str] | None = None
-        self._suspect_since = 0
         self._flow_edge = 0
         self._flow_edges = 0
 
@@ -37,30 +35,31 @@ class Interlocks:
         step = sequence.step
         if signals.trip and step != "fault":
             raise Fault(signals.trip)
+        self._check_standing()
         # With nothing at stake, a trailer in tow or a known defect must not lock the menus.
-        if step in ("idle", "choose", "fault") or (step == "ready" and not sequence.valid_drain):
-            self._suspect = None
+        if step in ("idle", "choose", "fault") or (step == "ready" and not sequence.drain.valid):
             self._flow_edges = 0
             return
         # Draining is the remedy for an overfill and for most defects, so little may forbid it.
         emptying = step == "empty"
         for bit, fault in self._trips:
-            if signals.active & bit and not (emptying and fault == "overfill"):
+            if (signals.active | signals.blips) & bit and not (emptying and fault == "overfill"):
                 raise Fault(fault)
-        if emptying:
-            return
         self._count_drops()
-        if signals.now - self._checked_at >= _SLOW_CHECK_MS:
-            self._checked_at = signals.now
-            if step != "valve_test":
-                self.check_sensors()
-            self._check_persistent()
+        if signals.now - self._checked_at < _SLOW_CHECK_MS:
+            return
+        self._checked_at = signals.now
+        if emptying:
+            if sequence.fill_valve.has_moved(_KNOCK_MS) and sequence.drain_valve.position is None:
+                raise Fault("valve-moved", "fill")
+            return
+        if step != "valve_test":
+            self.check_sensors()
+        self.check_switches(_KNOCK_MS, _WAVE_MS)
 
     def check_before_opening(self) -> None:
         """No valve opens while anything is in doubt, however briefly."""
-        suspect = self._doubt()
-        if suspect:
-            raise Fault(*suspect)
+        self.check_switches(0, 0)
         self.check_sensors()
 
     def check_sensors(self) -> None:
@@ -70,43 +69,54 @@ class Interlocks:
                 opened = "open" in sensor.fault and name != "pressure"
                 raise Fault("rtd-open" if opened else "sensor-failed", name + ": " + sensor.fault)
 
-    def _check_persistent(self) -> None:
-        suspect = self._doubt()
-        if not (suspect and self._suspect):
-            self._suspect_since = self._signals.now
-        elif self._signals.now - self._suspect_since >= _PERSIST_MS:
-            raise Fault(*suspect)
-        self._suspect = suspect
-
-    def _doubt(self) -> "tuple[str, str] | None":
-        is_active = self._signals.is_active
-        for valve in self._valves:
-            if valve.open_switch and is_active(valve.open_switch) and valve.is_seated():
-                return "switches-disagree", valve.name + " open and closed"
-            if self._has_moved(valve):
-                return "valve-moved", valve.name
+    def check_switches(self, knock_ms: int, wave_ms: int) -> None:
+        """What a valve's switch, or a level switch, has said for that long is believed."""
+        signals = self._signals
+        for valve in self._sequence.valves:
+            if valve.is_open_and_seated(knock_ms):
+                raise Fault("switches-disagree", valve.name + ": open and closed")
+        for valve in self._sequence.valves:
+            if valve.has_moved(knock_ms):
+                raise Fault("valve-moved", valve.name)
         for upper, lower in self._implies:
-            if is_active(upper) and not is_active(lower):
-                return "switches-disagree", upper + " without " + lower
-        if self._drain_is_shut() and (is_active("drain_flow") or self._flow_edges >= _LEAK_EDGES):
-            return "drain-leak", ""
-        return None
+            if signals.has_been(upper, True, wave_ms) and signals.has_been(lower, False, wave_ms):
+                raise Fault("switches-disagree", "level: %s without %s" % (upper, lower))
+        if self._drain_is_shut() and (
+            signals.has_been("drain_flow", True, knock_ms) or self._flow_edges >= _LEAK_EDGES
+        ):
+            raise Fault("drain-leak")
 
-    def _has_moved(self, valve: "Valve") -> bool:
-        if valve.position == "closed":
-            return bool(valve.closed_switch) and not valve.is_seated()
-        if valve.position == "open" and valve.powered and valve.is_driven():
-            return valve.is_seated() or (
-                bool(valve.open_switch) and not self._signals.is_active(valve.open_switch)
-            )
-        return False
+    def check_empty(self) -> None:
+        if self.holds_liquid():
+            raise Fault("tank-not-empty")
+
+    def holds_liquid(self) -> bool:
+        """By its switches, and beyond what a bottom neck or a bottom weir always keeps."""
+        keeps_some = self._sequence.drain.ends in ("bottom-neck", "bottom-weir")
+        signals = self._signals
+        return bool(signals.active & _NEAR_NECK) or (
+            signals.is_active("level_low") and not keeps_some
+        )
+
+    def _check_standing(self) -> None:
+        """The film dries whichever prompt is waiting. Between runs that needs no alarm."""
+        sequence = self._sequence
+        drain = sequence.drain
+        if not drain.valid or self._signals.now <= drain.dries_at:
+            return
+        if sequence.step in ("read_meter", "record"):
+            return  # the open run has had its drain
+        if sequence.run:
+            raise Fault("stood-too-long")
+        drain.valid = False
+        if not sequence.session.verdict:
+            sequence.session.result_line = "Stood empty too long"
+            sequence.log_fault("stood-too-long")
 
     def _drain_is_shut(self) -> bool:
-        _, drain, trim = self._valves
-        return (
-            drain.position == trim.position == "closed"
-            and self._signals.now - max(drain.closed_at, trim.closed_at) > _PIPE_EMPTIES_MS
-        )
+        _, drain, trim = self._sequence.valves
+        shut_ms: int = self._signals.now - max(drain.closed_at, trim.closed_at)
+        return shut_ms > _PIPE_EMPTIES_MS and drain.position == trim.position == "closed"
 
     def _count_drops(self) -> None:
         edge = self._signals.since("drain_flow")

@@ -1,20 +1,22 @@
 """The steps in which the controller waits for the operator to choose."""
 
-from prover.control import draining
-from prover.control.dialogue import key_among
+from prover.control.dialogue import agrees, explain, key_among, marked, wrapped
 from prover.control.faults import FAULTS
 from prover.control.proving import choose_proving
+from prover.errors import InputError
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from prover.control.sequence import Sequence, Step
+    from prover.control.sequence import Sequence, Step, Wait
+    from prover.control.session import Session
 
 # The tank is full or draining in these steps, so the fill key is refused.
 NO_FILL = ("full", "open_drain", "first_drain", "final_drain", "bottom_wait", "empty")
+_UNREAD_MS = 1000  # a # this soon after a fault was meant for the screen before
 
 
 def idle(sequence: "Sequence") -> "Step":
-    sequence.session = sequence.valid_drain = None
+    sequence.session, sequence.drain.valid = None, False
     identity = sequence.identity
     sequence.show(
         sequence.tank["tank"]["id"],
@@ -32,12 +34,16 @@ def idle(sequence: "Sequence") -> "Step":
 
 
 def choose(sequence: "Sequence") -> "Step":
-    if sequence.outcome == "calibrate":
-        from prover.control.transfer import Transfer
+    try:
+        if sequence.outcome == "calibrate":
+            from prover.control.transfer import Transfer
 
-        session = Transfer(sequence)
-    else:
-        session = yield from choose_proving(sequence)  # type: ignore[assignment]
+            session: Session = Transfer(sequence)
+        else:
+            session = yield from choose_proving(sequence)
+    except InputError as error:
+        yield from explain(sequence, str(error), "B=back")
+        return "cancelled"
     expires = sequence.tank["certificate"].get("expires")
     today = yield from sequence.request("date")
     if expires and today and today > expires:
@@ -52,31 +58,36 @@ def choose(sequence: "Sequence") -> "Step":
 
 
 def ready(sequence: "Sequence") -> "Step":
-    session = sequence.session
+    session, drain = sequence.session, sequence.drain
     while True:
-        wet = sequence.valid_drain
+        wet = drain.valid
         status = session.status() if wet or session.verdict else "Next: wet-down"
         menu = "1Fill 2Drn 3Adj 4End"
-        sequence.show(session.result_line, status, menu, wet.dries_at if wet else None)
-        key = None
-        while key not in ("1", "2", "3", "4"):
+        sequence.show(session.result_line, status, menu, drain.dries_at if wet else None)
+        yield
+        while drain.valid == wet and not sequence.signals.key:
             yield
-            if wet:
-                draining.check_standing(sequence)
-            key = sequence.signals.key
+        key = sequence.signals.key
+        # What cannot be undone is asked first. A key for a run that has just expired is dropped.
         if key == "1" and session.verdict:
             sequence.tell("Done: adjust or end")
+        elif key == "1" and drain.valid == wet:
+            return "run"
+        elif key == "2":
+            if not wet or (yield from agrees(sequence, "Drain, untimed?", "Then a new wet-down")):
+                return "empty"
         elif key == "3":
-            sequence.show("Mark an adjustment?", "Later runs: as left", "#=yes B=no")
-            if (yield from key_among(sequence, "#B")) == "#":
+            if (yield from agrees(sequence, "Mark an adjustment?", "Later runs: as left")):
                 session.adjust()
-        else:
-            return {"1": "run", "2": "empty", "4": "end"}[key]
+        elif key == "4" and (
+            session.verdict or (yield from agrees(sequence, "End now?", "No more runs"))
+        ):
+            return "end"
 
 
 def full(sequence: "Sequence") -> "Step":
     session = sequence.session
-    if sequence.run is None:
+    if not sequence.run:
         sequence.show(session.result_line, session.status(), "2=drain 3=leak test")
     elif sequence.run["status"] == "wet-down":
         sequence.show("Wet-down: tank full", "", "2=drain 3=leak test")
@@ -96,15 +107,34 @@ def valve_test(sequence: "Sequence") -> "Step":
 
 
 def fault(sequence: "Sequence") -> "Step":
-    """Latched until # is pressed on the keypad."""
+    """Latched until the hand valves are closed and # is pressed on the keypad."""
+    signals = sequence.signals
     what, remedy = FAULTS[sequence.fault or ""]
-    split = len(remedy) if len(remedy) <= 20 else remedy.rfind(" ", 0, 21)
-    sequence.show(what, remedy[:split], remedy[split + 1 :])
-    sequence.buzzer = True
-    while sequence.requests or sequence.signals.energised or sequence.signals.key != "#":
+    readable_at = signals.now + _UNREAD_MS
+    for valve in sequence.valves:
+        open_by_switch = valve.closed_switch and not valve.is_seated()
+        if not valve.powered and (open_by_switch or valve.position != "closed"):
+            sequence.show(what, "Close %s valve" % valve.name, valve.action("Close"))
+            # The key passes a broken switch too. No valve opens until that is mended.
+            while not (valve.is_seated() or (signals.now >= readable_at and marked(sequence))):
+                yield
+            valve.seat(signals.now)
+            signals.key = None
+    lines = wrapped(remedy)
+    sequence.show(what, lines[0], lines[1])
+    while not (signals.now >= readable_at and marked(sequence)):
         yield
+    sequence.show(what, "", "Wait")
+    yield from _come_to_rest(sequence)
     sequence.orders.append(("reset",))
-    sequence.fault = sequence.signals.trip = sequence.valve_times = None
-    for valve in (sequence.fill_valve, sequence.drain_valve, sequence.trim_valve):
-        valve.position = "closed"
+    sequence.fault = signals.trip = sequence.valve_times = None
     return "proving" if sequence.session else "no proving"
+
+
+def _come_to_rest(sequence: "Sequence") -> "Wait":
+    while sequence.requests or sequence.signals.energised:
+        yield
+    for valve in sequence.valves:
+        if valve.position != "closed":
+            yield from valve.run_home()
+            valve.seat(sequence.signals.now)

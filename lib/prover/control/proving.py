@@ -1,9 +1,9 @@
 """Proving a meter: choosing it, reading it, and knowing when its runs are enough."""
 
-from prover.control.dialogue import ask_quantity, key_among, panel_unit, pick, type_number
+from prover.control.dialogue import ask_quantity, panel_unit, pick, type_number
+from prover.control.faults import Fault
 from prover.control.readings import USUAL_TEMPERATURES, note
 from prover.control.session import Session, stated
-from prover.errors import InputError
 from prover.metrology import fixed, proving, units, verdict
 from prover.metrology.fixed import ONE
 
@@ -24,18 +24,11 @@ _METER_TO_TANK = 5 * ONE  # degC
 def choose_proving(sequence: "Sequence") -> "Generator[None, None, Proving]":
     job = sequence.job or {}
     meters, products = job.get("meter", []), job.get("product", [])
-    while True:
-        meter = yield from _pick_or_other(sequence, "Meter", meters, "id")
-        if meter is None:
-            meter = yield from _type_meter(sequence)
-        product = yield from _pick_or_other(sequence, "Product", products, "name")
-        if product is None:
-            product = yield from _type_product(sequence)
-        try:
-            return Proving(sequence, meter, product)
-        except InputError as error:
-            sequence.show(str(error)[:20], str(error)[20:40], "B=choose again")
-            yield from key_among(sequence, "B")
+    meter = yield from _pick_or_other(sequence, "Meter", meters, "id")
+    meter = meter or (yield from _type_meter(sequence))
+    product = yield from _pick_or_other(sequence, "Product", products, "name")
+    product = product or (yield from _type_product(sequence))
+    return Proving(sequence, meter, product)
 
 
 class Proving(Session):
@@ -49,6 +42,8 @@ class Proving(Session):
         self._runs: list[dict[str, Any]] = []  # the counted ones since the last adjustment
         self._rate = 0
         self._last_end: str | None = None
+        self._mean_factor = ""
+        self.leak_test_due = bool(meter.get("leak_test"))
         self.delivers = meter.get("direction") == "deliver"
         self.counts_pulses = "k_factor" in meter and sequence.tank["sensors"]["pulses"]
         self.setup["liquid"] = product
@@ -71,37 +66,27 @@ class Proving(Session):
         super().adjust()
         self._runs, self._rate = [], 0
 
-    def wants_leak_test(self) -> bool:
-        return bool(self._meter.get("leak_test")) and not self.leak_tested
-
     def flow_line(self) -> str:
         return "Flow " + self._flow_rate() if self._flow_rate() else ""
 
     def status(self) -> str:
         if self.verdict:
-            return "Verdict: " + self.verdict.upper()
+            return "%s mean MF %s" % (self.verdict.upper(), self._mean_factor)
         return self.flow_line() or "%d of %d runs" % (len(self._runs), self.setup["limits"]["runs"])
 
-    def read_start(self, run: "dict[str, Any]") -> "Wait":
+    def read_start(self) -> "Wait":
         if not self.counts_pulses:
-            offered = run["readings"].get("meter_start", self._last_end)
-            note(
-                run, "meter_start", (yield from self._ask_register("start", _ANY_REGISTER, offered))
-            )
+            yield from self._ask_register("start", _ANY_REGISTER, self._last_end)
 
-    def read_end(self, run: "dict[str, Any]") -> "Wait":
+    def read_end(self) -> "Wait":
         """Sensors give what they can, once; the rest is typed."""
-        sequence, taken = self.sequence, run["readings"]
+        sequence, run = self.sequence, self.sequence.run
+        taken = run["readings"]
         taken["flow_time"] = fixed.text(sequence.meter.flow_ms * ONE // 1000, 1) + " s"
-        if self.counts_pulses:
-            taken.setdefault("pulses", sequence.meter.pulses())
-        else:
-            usual = self._usual_end(taken)
-            note(
-                run,
-                "meter_end",
-                (yield from self._ask_register("end", usual, taken.get("meter_end"))),
-            )
+        if not self.counts_pulses:
+            yield from self._ask_register("end", self._usual_end(taken), None)
+        elif "pulses" not in taken:
+            taken["pulses"] = self._pulses()
         tank = units.parse(taken["tank_temperatures"][0], "temperature")
         near_tank = (
             max(tank - _METER_TO_TANK, USUAL_TEMPERATURES[0]),
@@ -115,12 +100,10 @@ class Proving(Session):
                 mean = sequence.meter.mean(channel, self.counts_pulses)
                 taken[name] = units.text(mean, kind, unit, places)
             elif kind == "temperature" or self.setup["method"] != "oiml-r120":
-                label = "Meter " + kind
-                note(
-                    run,
-                    name,
-                    (yield from ask_quantity(sequence, label, kind, usual, taken.get(name))),
+                typed = yield from ask_quantity(
+                    sequence, "Meter " + kind, kind, usual, taken.get(name)
                 )
+                note(run, name, typed)
 
     def compute(self, readings: "dict[str, Any]") -> "dict[str, str]":
         result = proving.compute_run(self.setup, readings)
@@ -129,27 +112,42 @@ class Proving(Session):
     def add(self, run: "dict[str, Any]") -> None:
         if run["status"] != "counted":
             self.result_line = "Run %d: %s" % (run["number"], run["status"])
+            self._last_end = None  # the register has moved on unread
             return
         self._last_end = run["readings"].get("meter_end")
         self._runs.append(stated(run, "status flow_rate result"))
         self.result_line = _result_line(run["result"])
-        judged = verdict.judge(self.setup, self._runs)
+        judged = verdict.judge(self.setup, self._runs, warn=False)
         tried = sum(each.get("flow_rate") == run.get("flow_rate") for each in self._runs)
         if judged["groups"][-1]["repeatable"] or tried >= self.setup["limits"]["max_runs"]:
             if self._rate + 1 < len(self._meter.get("flow_rates", ())):
                 self._rate += 1
             else:
-                self.verdict = judged["verdict"] or "no limit"
+                self.verdict = judged["verdict"] or "done"
+                self._mean_factor = fixed.text(fixed.parse(judged["meter_factor"]), 5)
+
+    def _pulses(self) -> int:
+        """Those of the flow. More since then mean liquid that the scale may or may not show."""
+        meter = self.sequence.meter
+        if not meter.pulses:
+            raise Fault("no-pulses")
+        per_litre = units.parse(self._meter["k_factor"], "k_factor")
+        allowed = units.parse(self.sequence.tank["fill"]["leak_limit"], "volume")
+        if meter.pulses_since_stop() * ONE > ONE + fixed.mul(allowed, per_litre):
+            raise Fault("meter-crept", "%d pulses after the flow" % meter.pulses_since_stop())
+        return meter.pulses
 
     def _flow_rate(self) -> str:
         rates = self._meter.get("flow_rates")
         return rates[self._rate] if rates else ""
 
-    def _ask_register(
-        self, which: str, usual: "tuple[int, int]", offered: "str | None"
-    ) -> "Generator[None, None, str]":
-        label, unit = "Meter " + which, self._meter["unit"]
-        return (yield from ask_quantity(self.sequence, label, "volume", usual, offered, unit))
+    def _ask_register(self, which: str, usual: "tuple[int, int]", offered: "str | None") -> "Wait":
+        sequence, name = self.sequence, "meter_" + which
+        offered = sequence.run["readings"].get(name, offered)
+        typed = yield from ask_quantity(
+            sequence, "Meter " + which, "volume", usual, offered, self._meter["unit"]
+        )
+        note(sequence.run, name, typed)
 
     def _usual_end(self, taken: "dict[str, Any]") -> "tuple[int, int]":
         """Within 1 % of the tank; 5 % for a meter that shows the volume at base temperature."""

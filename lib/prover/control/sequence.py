@@ -5,11 +5,12 @@ to the next step, or raises a Fault, which leads from any step to "fault". It re
 and acts only by leaving `orders` for the guard, `requests` for the journal and words for the panel.
 """
 
-from prover.control import draining, filling, interlocks, menus, readings
+from prover.control import draining, filling, interlocks, menus, readings, session
 from prover.control.drain_rules import milliseconds
 from prover.control.faults import Fault
-from prover.control.signals import OUTPUTS, Signals
-from prover.control.valves import Valve
+from prover.control.meter_watch import MeterWatch
+from prover.control.signals import OUTPUTS, STALL_MS, Signals
+from prover.control.valves import fitted_valve
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -26,14 +27,14 @@ STEPS: "dict[str, tuple[str, Callable[[Sequence], Step], bool, dict[str, str]]]"
              {"prove": "choose", "calibrate": "choose", "empty": "empty", "test": "valve_test"}),
     "choose": ("Choose", menus.choose, False, {"opened": "ready", "cancelled": "idle"}),
     "ready": ("Ready", menus.ready, False, {"run": "begin", "empty": "empty", "end": "idle"}),
-    "begin": ("Start", readings.begin, False, {"fill": "fill", "pour": "pour"}),
+    "begin": ("Start", session.begin, False, {"fill": "fill", "pour": "pour"}),
     "fill": ("Fill", filling.fill, True,
              {"filled": "settle", "wetted": "full", "leak test": "leak_test"}),
     "pour": ("Pour", filling.pour, True, {"filled": "settle"}),
     "settle": ("Settle", filling.settle, True, {"stable": "read"}),
     "leak_test": ("Leak test", filling.leak_test, True, {"tight": "full"}),
     "read": ("Readings", readings.read_full, False, {"measured": "record", "deliver": "full"}),
-    "record": ("Saving", readings.record, False, {"tank full": "full", "tank empty": "ready"}),
+    "record": ("Saving", session.record, False, {"tank full": "full", "tank empty": "ready"}),
     "full": ("Full", menus.full, False, {"drain": "open_drain", "leak test": "leak_test"}),
     "open_drain": ("Drain", draining.open_drain, True,
                    {"two stages": "first_drain", "one stage": "final_drain"}),
@@ -54,6 +55,7 @@ STEPS: "dict[str, tuple[str, Callable[[Sequence], Step], bool, dict[str, str]]]"
 # With no run open, these steps have nothing to abort.
 _RESTING = ("idle", "ready", "record", "full", "fault")
 _NOTICE_MS = 2500
+_ABORT_QUESTION = "D again voids run"
 
 
 class Sequence:
@@ -69,9 +71,10 @@ class Sequence:
         self.job = job
         self.identity = identity  # firmware, parameters and seal_count, for records and panel
         self.fitted: list[str] = tank["switches"]["fitted"]
-        self.fill_valve = Valve(self, "fill", "fill")
-        self.drain_valve = Valve(self, "drain", "drain")
-        self.trim_valve = Valve(self, "trim", "drain_trim")
+        self.fill_valve = fitted_valve(self, "fill", "fill")
+        self.drain_valve = fitted_valve(self, "drain", "drain")
+        self.trim_valve = fitted_valve(self, "trim", "drain_trim")
+        self.valves = (self.fill_valve, self.drain_valve, self.trim_valve)
         self.interlocks = interlocks.Interlocks(self)
 
         self.orders: list[tuple[Any, ...]] = []
@@ -85,60 +88,68 @@ class Sequence:
         self.notice_until = 0
 
         self.session: Any = None  # the open proving or calibration
-        self.run: dict[str, Any] | None = None  # the record of the run under way
-        self.drain: draining.Drain | None = None  # the drain under way
-        self.valid_drain: draining.Drain | None = None  # what a counted run depends on
-        self.meter = readings.MeterWatch(signals)
+        self.run: dict[str, Any] = {}  # the record of the run under way, if there is one
+        self.drain = draining.Drain(tank["drain"])  # the latest
+        self.meter = MeterWatch(signals)
         self.tank_is_full = False
         self.fault: str | None = None
+        self.fault_detail = ""
         self.valve_times: dict[str, Any] | None = None  # set to {} to ask for the valve test
 
         self.outcome = ""
+        self._advanced_at = signals.now
         self._enter("idle")
 
     @property
     def timed(self) -> bool:
         return STEPS[self.step][2]
 
+    @property
+    def can_abort(self) -> bool:
+        return bool(self.run) or self.step not in _RESTING
+
     def advance(self) -> None:
         """One pass. A step that follows starts in the same pass, without the key."""
-        if self.signals.key:
-            self.notice_until = 0
+        signals = self.signals
+        # The guard sees a stall only while an output is on, but a key is timed by this loop.
+        stalled = self.timed and signals.now - self._advanced_at > STALL_MS
+        self._advanced_at = signals.now
+        if stalled:
+            self.fail(signals.trip or "loop-stalled")
+        if signals.key:
+            self._take_key(signals.key)
         while not self._run_step():
-            self.signals.key = None
-
-    def _run_step(self) -> bool:
-        """Interlocks first, then the step. True if it is still waiting."""
-        try:
-            self.interlocks.check()
-            if self.signals.key == "D":
-                self.abort()
-            elif self.signals.key == "1" and self.step in menus.NO_FILL:
-                self.tell("No fill: drain first")
-            next(self._procedure)
-            return True
-        except StopIteration as finished:
-            self.outcome = finished.value
-            self._enter(STEPS[self.step][3][self.outcome])
-        except Fault as fault:
-            self.fail(*fault.args)
-        return False
+            signals.key = None
 
     def abort(self) -> None:
         if self.step == "choose":
             self._enter("idle")
-        elif self.run or self.step not in _RESTING:
-            self.fail("aborted")
+        elif self.can_abort:
+            self.fail(self.signals.trip or "aborted")
 
     def fail(self, name: str, detail: str = "") -> None:
         """Drop every output, void what was under way and latch. The first cause stays."""
         self.orders[:] = [("drop", output) for output in OUTPUTS]
-        if self.fault is None:
-            self._record_fault(name, detail)
-            self.fault = name
-        self.run = self.drain = self.valid_drain = None
-        self.tank_is_full = False
-        self._enter("fault")
+        run, self.run = self.run, {}
+        try:
+            if self.fault is None:
+                self.fault, self.fault_detail = name, detail
+                if run:
+                    self._void(run, name)
+                self.log_fault(name, detail)
+        finally:
+            self.drain.running = self.drain.valid = self.tank_is_full = False
+            self._enter("fault")
+
+    def log_fault(self, name: str, detail: str = "") -> None:
+        body: dict[str, Any] = {"name": name, "step": self.step}
+        if detail:
+            body["detail"] = detail
+        if self.drain.running:
+            body["drain"] = self.drain.timings
+        if self.session:
+            body["proving"] = self.session.seq
+        self.requests.append(("fault", body))
 
     def show(self, first: str, second: str, action: str, due: "int | None" = None) -> None:
         self.lines = (first, second, action)
@@ -156,8 +167,47 @@ class Sequence:
             yield
         return self.reply
 
+    def wait_until(self, due: int) -> "Wait":
+        while self.signals.now < due:
+            yield
+
+    def watching(
+        self, procedure: "Generator[None, None, Any]", check: "Callable[[Sequence], None]"
+    ) -> "Generator[None, None, Any]":
+        """Run a procedure to its result, with a check in each pass in which it goes on waiting."""
+        while True:
+            try:
+                next(procedure)
+            except StopIteration as finished:
+                return finished.value
+            check(self)
+            yield
+
     def duration(self, table: str, key: str) -> int:
         return milliseconds(self.tank[table][key])
+
+    def _take_key(self, key: str) -> None:
+        asked = self.notice == _ABORT_QUESTION and self.signals.now < self.notice_until
+        self.notice_until = 0
+        if key == "1" and self.step in menus.NO_FILL:
+            self.tell("No fill: drain first")
+        elif key == "D" and self.run and not (self.timed or asked):
+            self.tell(_ABORT_QUESTION)  # nothing moves, and D is next to # for a gloved finger
+        elif key == "D":
+            self.abort()
+
+    def _run_step(self) -> bool:
+        """Interlocks first, then the step. True if it is still waiting."""
+        try:
+            self.interlocks.check()
+            next(self._procedure)
+            return True
+        except StopIteration as finished:
+            self.outcome = finished.value
+            self._enter(STEPS[self.step][3][self.outcome])
+        except Fault as fault:
+            self.fail(*fault.args)
+        return False
 
     def _enter(self, step: str) -> None:
         self.step = step
@@ -165,18 +215,8 @@ class Sequence:
         self.buzzer = False
         self._procedure = STEPS[step][1](self)
 
-    def _record_fault(self, name: str, detail: str) -> None:
-        body: dict[str, Any] = {"name": name, "step": self.step}
-        if detail:
-            body["detail"] = detail
-        if self.drain:
-            body["drain"] = self.drain.timings
-        if self.session:
-            body["proving"] = self.session.seq
-        if self.run:
-            self.run["status"] = "void"
-            self.run["reason"] = name
-            self.run.pop("result", None)
-            self.session.add(self.run)
-            self.requests.append(("run", self.run))
-        self.requests.append(("fault", body))
+    def _void(self, run: "dict[str, Any]", reason: str) -> None:
+        run["status"], run["reason"] = "void", reason
+        run.pop("result", None)
+        self.requests.append(("run", run))
+        self.session.add(run)

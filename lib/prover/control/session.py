@@ -1,10 +1,10 @@
-"""What a proving and a calibration share: the record that opens them, and their runs' numbers."""
+"""What a proving and a calibration share: their opening record, and how a run begins and ends."""
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-    from prover.control.sequence import Sequence
+    from prover.control.sequence import Sequence, Step
 
 # Values that go without saying; leaving them out saves flash.
 _IMPLIED = {
@@ -13,6 +13,31 @@ _IMPLIED = {
     "coverage_factor": "2",
     "direction": "fill",
 }
+
+
+def begin(sequence: "Sequence") -> "Step":
+    """Start a run: counted after a valid drain, else a wet-down. No key chooses which."""
+    session = sequence.session
+    yield from sequence.request("room")
+    run = sequence.run = session.new_run("counted" if sequence.drain.valid else "wet-down")
+    # Becomes a record at the next boot if the power fails before the run is saved.
+    yield from sequence.request("hold", dict(run, status="void", reason="interrupted"))
+    if run["status"] == "wet-down":
+        return "fill"
+    run["readings"], run["typed"] = {}, []
+    if session.kind == "calibration":
+        return "pour"
+    if not session.delivers:
+        yield from session.read_start()
+    return "fill"
+
+
+def record(sequence: "Sequence") -> "Step":
+    sequence.show("Writing the log", "", "Wait")
+    sequence.session.add(sequence.run)
+    run, sequence.run = sequence.run, {}
+    yield from sequence.request("run", run)
+    return "tank full" if sequence.tank_is_full else "tank empty"
 
 
 def stated(table: "dict[str, Any]", keys: str) -> "dict[str, Any]":
@@ -34,7 +59,7 @@ class Session:
         self.seq = 0  # of the opening record
         self.number = 0
         self.adjustments = 0
-        self.leak_tested = False
+        self.leak_test_due = False
         self.verdict: str | None = None  # set when no more runs are wanted
         self.result_line = ""
 
@@ -49,9 +74,6 @@ class Session:
         self.adjustments += 1
         self.verdict = None
         self.result_line = "Adjusted: as left"
-
-    def wants_leak_test(self) -> bool:
-        return False
 
     def flow_line(self) -> str:
         return ""
@@ -69,6 +91,8 @@ def _opening_record(sequence: "Sequence", product: str) -> "dict[str, Any]":
         drain["certificate_final"], drain["final"] = rules["final"], rules["products"][product]
     if not sequence.drain_valve.powered:
         drain["hand"] = True
+        if not sequence.drain_valve.closed_switch:
+            drain["keyed"] = True  # the valve's times are the operator's word
     setup = stated(job, "customer site technician")
     setup.update(sequence.identity)
     setup["method"] = job.get("method", "iso-8222")

@@ -24,6 +24,10 @@ INPUTS = (
 # De-energised means closed or stopped. `fill` alone gives slow flow; `fill_fast` adds to it.
 OUTPUTS = ("fill", "fill_fast", "drain", "drain_trim", "pump")
 
+STREAM_MS = 200  # longer than any drop hides the sensor
+NEWS_MS = 100  # the news of an edge may come this much after it
+STALL_MS = 2500  # longer than two blocked USB writes, shorter than the watchdog
+
 
 def mask(*names: str) -> int:
     """The bits of these inputs."""
@@ -36,12 +40,15 @@ class Signals:
     def __init__(self) -> None:
         self.now = 0
         self.active = 0  # debounced inputs, as a mask
+        self.blips = 0  # inputs that came and went since the last pass
         self.changed_at = [0] * len(INPUTS)  # the first edge of each input's last change
-        self.flow_gap = (0, 0)  # the start and length of the last finished pause in drain_flow
+        self.streamed_at = 0  # when the last stream at the drain ended
+        self.slowed_at = 0  # when the first long gap between drops began, known once it is over
         self.energised = 0  # outputs that are on, or granted and about to be
         self.switched_at = [0] * len(OUTPUTS)
         self.trip: str | None = None  # the fault for which the guard dropped the outputs
         self.key: str | None = None
+        self.key_is_remote = False
         self.pulses = 0
         self.sensors: dict[str, Any] = {}
 
@@ -50,6 +57,12 @@ class Signals:
 
     def since(self, name: str) -> int:
         return self.changed_at[INPUTS.index(name)]
+
+    def steady_ms(self, name: str) -> int:
+        return self.now - self.since(name)
+
+    def has_been(self, name: str, active: bool, for_ms: int) -> bool:
+        return self.is_active(name) == active and self.steady_ms(name) >= for_ms
 
     def is_on(self, output: str) -> bool:
         return bool(self.energised >> OUTPUTS.index(output) & 1)

@@ -1,4 +1,4 @@
-"""A valve, powered or worked by hand, with or without limit switches."""
+"""A powered valve, with or without limit switches. hand_valves.py has the other kind."""
 
 from prover.control.faults import TRIPS, Fault
 from prover.control.signals import mask
@@ -6,15 +6,28 @@ from prover.control.signals import mask
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Generator
+    from typing import Any
 
     from prover.control.sequence import Sequence, Wait
 
 ALL_TRIPS = mask(*(trip[0] for trip in TRIPS))
-_HAND_TRAVEL_MS = 10_000
+
+
+def fitted_valve(sequence: "Sequence", name: str, output: str) -> "Any":
+    if sequence.tank["valves"][output.partition("_")[0]] == "powered":
+        return Valve(sequence, name, output)
+    from prover.control.hand_valves import HandValve
+
+    return HandValve(sequence, name, output)
 
 
 class Valve:
-    """Times are those at which the valve left its seat and returned to it."""
+    """Times are those at which the valve left its seat and returned to it.
+
+    Its prompts leave the step's countdown running.
+    """
+
+    powered = True
 
     def __init__(self, sequence: "Sequence", name: str, output: str) -> None:
         self._sequence = sequence
@@ -22,118 +35,123 @@ class Valve:
         self.name = name
         self.output = output
         self._family = "fill" if name == "fill" else "drain"
-        self.powered = sequence.tank["valves"][self._family] == "powered"
         self.closed_switch = name + "_closed" if name + "_closed" in sequence.fitted else ""
-        self.open_switch = name + "_open" if name + "_open" in sequence.fitted else ""
+        self._open_switch = name + "_open" if name + "_open" in sequence.fitted else ""
         self.travel_max_ms = sequence.duration("valves", "travel_max")
         self.position: str | None = "closed"  # as expected; None while it may move
         self.opened_at = self.closed_at = self._signals.now
-        self.open_ms = 0  # travel, as last measured
-        self.close_ms = 0
-
-    def is_seated(self) -> bool:
-        """Whether a limit switch proves that it is closed."""
-        return bool(self.closed_switch) and self._signals.is_active(self.closed_switch)
+        self.open_ms = self.close_ms = 0  # its whole travel, as last measured
 
     def is_driven(self) -> bool:
         return self._signals.is_on(self.output)
 
-    def open(
-        self, lease_ms: int, stops: int = 0, needs: int = 0, trips: int = ALL_TRIPS
-    ) -> "Generator[None, None, int]":
-        """Lease the output, or ask the operator, and wait until the valve is open."""
-        sequence, signals = self._sequence, self._signals
+    def is_held_open(self) -> bool:
+        """False once its lease has ended."""
+        return self.is_driven()
+
+    def is_seated(self) -> bool:
+        """Whether a limit switch proves that it is closed."""
+        return self._says(self.closed_switch, True, 0)
+
+    def has_left_open(self, for_ms: int) -> bool:
+        return self._says(self._open_switch, False, for_ms) or self.is_seated()
+
+    def is_open_and_seated(self, for_ms: int) -> bool:
+        return self._says(self._open_switch, True, for_ms) and self._says(
+            self.closed_switch, True, for_ms
+        )
+
+    def has_moved(self, for_ms: int) -> bool:
+        """Whether a limit switch shows it away from where it was left."""
+        if self.position == "closed":
+            return self._says(self.closed_switch, False, for_ms)
+        return (
+            self.position == "open"
+            and self.is_driven()
+            and (
+                self._says(self._open_switch, False, for_ms)
+                or self._says(self.closed_switch, True, for_ms)
+            )
+        )
+
+    def open(self, lease_ms: int, stops: int = 0, needs: int = 0) -> "Generator[None, None, int]":
+        """Lease the output and wait until the valve is open."""
+        signals = self._signals
         self.position = None
-        asked_at = signals.now
-        if self.powered:
-            sequence.orders.append(("grant", self.output, asked_at + lease_ms, trips, stops, needs))
-            sequence.show("Opening " + self.name + " valve", "", "Wait")
-            yield
-            yield from self._arrive_open(asked_at + self.travel_max_ms)
-            if self.open_switch and signals.is_active(self.open_switch):
-                self.open_ms = signals.since(self.open_switch) - asked_at
-        else:
-            yield from self._open_by_hand()
-        if self.powered and not self.closed_switch:
-            self.opened_at = asked_at
-        # A hand fill valve is throttled and a trim valve has no open switch.
-        self.position = "open" if self.powered or self.name == "drain" else None
+        self.opened_at = asked_at = signals.now
+        order = ("grant", self.output, asked_at + lease_ms, ALL_TRIPS, stops, needs)
+        self._sequence.orders.append(order)
+        self._prompt("Opening", "", "Wait. D=abort")
+        yield
+        yield from self._arrive_open()
+        if self.closed_switch:
+            self.opened_at = max(asked_at, signals.since(self.closed_switch))
+        if not self.has_left_open(0):
+            self.position = "open"
+            if self._open_switch:
+                self.open_ms = signals.since(self._open_switch) - asked_at
         return self.opened_at
 
-    def close(self) -> "Generator[None, None, int]":
-        """End the lease if it still runs, and wait until a powered valve is on its seat."""
-        sequence, signals = self._sequence, self._signals
-        self.position = None
-        sequence.orders.append(("drop", self.output))
-        while self.is_driven():
-            yield
-        dropped_at = signals.switched(self.output)
-        if self.closed_switch:
-            while not self.is_seated():
-                if signals.now - dropped_at > self.travel_max_ms:
-                    raise Fault(self._family + "-stuck-open", self.name)
-                yield
-            closed_at = signals.since(self.closed_switch)
-            self.close_ms = max(closed_at - dropped_at, 0)
-        else:
-            closed_at = dropped_at + self.allowance_ms()
-            while signals.now - dropped_at < self.travel_max_ms:
-                yield
-        return self._seat(closed_at)
+    def close_at(self, due: int) -> None:
+        """The guard ends the lease by its own clock, however late the main loop runs."""
+        self._sequence.orders.append(("deadline", self.output, due - self._allowance_ms()))
+        self._sequence.show("Closes at 0:00", "", "Wait. D=abort", due)
 
-    def closed_by_hand(self) -> "int | None":
-        """When the operator closed it, by its switch or else by the key; None while it is open."""
-        if self.closed_switch:
-            if self.is_seated():
-                return self._seat(self._signals.since(self.closed_switch))
-        elif self._signals.key == "#":
-            return self._seat(self._signals.now)
-        return None
+    def closing(self, due: int) -> "Generator[None, None, int | None]":
+        """One pass of waiting for `close_at`. Once that has begun, when it reached its seat."""
+        yield
+        return None if self.is_driven() else (yield from self._close())
 
     def shut(self) -> "Generator[None, None, int]":
-        """Close it now, whichever way it is worked."""
-        if self.powered:
-            self._sequence.show("Closing " + self.name + " valve", "", "Wait")
-            return (yield from self.close())
-        self.position = None
-        self._sequence.show("Close " + self.name + " valve", "", self.hand_action("Close"))
-        while True:
+        self._prompt("Closing", "", "Wait")
+        return (yield from self._close())
+
+    def run_home(self) -> "Wait":
+        """Wait until a valve whose power is off has closed, or has had the time to."""
+        signals = self._signals
+        limit = signals.switched(self.output) + self.travel_max_ms
+        while not self.is_seated() and signals.now <= limit:
             yield
-            closed_at = self.closed_by_hand()
-            if closed_at is not None:
-                return closed_at
 
-    def hand_action(self, verb: str) -> str:
-        return verb + (" it by hand" if self.closed_switch else " and press #")
-
-    def allowance_ms(self) -> int:
-        """The closing travel to allow for: as measured, else as stated, else as in opening."""
-        stated_ms = self._sequence.duration("valves", "drain_close_time")
-        return self.close_ms or stated_ms or self.open_ms
-
-    def _seat(self, closed_at: int) -> int:
+    def seat(self, closed_at: int) -> int:
         self.position = "closed"
         self.closed_at = closed_at
         return closed_at
 
-    def _arrive_open(self, limit: int) -> "Wait":
+    def _close(self) -> "Generator[None, None, int]":
+        """End the lease if it still runs, and wait until the valve is on its seat."""
         signals = self._signals
-        while self.is_seated() or (self.open_switch and not signals.is_active(self.open_switch)):
-            if self.powered and not self.is_driven():
-                break  # its lease ended on the way
-            if signals.now > limit:
+        was_open, self.position = self.position == "open", None
+        self._sequence.orders.append(("drop", self.output))
+        while self.is_driven():
+            yield
+        dropped_at = signals.switched(self.output)
+        yield from self.run_home()
+        if not self.closed_switch:
+            return self.seat(dropped_at + self._allowance_ms())
+        if not self.is_seated():
+            raise Fault(self._family + "-stuck-open", self.name)
+        closed_at = max(signals.since(self.closed_switch), self.opened_at)
+        if was_open:  # a part of its travel would spoil the allowance
+            self.close_ms = max(closed_at - dropped_at, 0)
+        return self.seat(closed_at)
+
+    def _allowance_ms(self) -> int:
+        """The closing travel to allow for: as measured, else as stated, else as in opening."""
+        stated_ms = self._sequence.duration("valves", "drain_close_time")
+        return self.close_ms or stated_ms or self.open_ms
+
+    def _says(self, switch: str, active: bool, for_ms: int) -> bool:
+        return bool(switch) and self._signals.has_been(switch, active, for_ms)
+
+    def _prompt(self, verb: str, second: str, action: str) -> None:
+        sequence = self._sequence
+        sequence.show("%s %s valve" % (verb, self.name), second, action, sequence.due)
+
+    def _arrive_open(self) -> "Wait":
+        limit = self._signals.now + self.travel_max_ms
+        # A lease may end on the way.
+        while self.has_left_open(0) and self.is_held_open():
+            if self._signals.now > limit:
                 raise Fault(self._family + "-stuck-closed", self.name)
             yield
-        if self.closed_switch:
-            self.opened_at = signals.since(self.closed_switch)
-
-    def _open_by_hand(self) -> "Wait":
-        signals = self._signals
-        self._sequence.show("Open " + self.name + " valve", "", self.hand_action("Open"))
-        yield
-        while self.is_seated() if self.closed_switch else signals.key != "#":
-            yield
-        self.opened_at = signals.since(self.closed_switch) if self.closed_switch else signals.now
-        if self.name == "drain":
-            yield from self._arrive_open(signals.now + _HAND_TRAVEL_MS)
-        yield  # so that the key is not taken twice

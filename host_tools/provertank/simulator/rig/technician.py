@@ -9,7 +9,6 @@ if TYPE_CHECKING:
 
     Action = Generator[None, None, None]
 
-_KEY_US = 140_000
 _REPAINT_US = 300_000
 _KEYS = {".": "*", "-": "A"}
 
@@ -74,6 +73,11 @@ class Technician:
 
     def _respond(self, heading: str, first: str, second: str, action: str) -> "Action":
         if heading.startswith("FAULT"):
+            for valve in ("fill", "drain", "drain_trim"):
+                if self._plant.valves[valve].by_hand:
+                    self._plant.turn(valve, False)
+            self.done = True
+        elif action.startswith("B="):  # the controller refused what was typed
             self.done = True
         elif action.startswith("1Prove"):
             yield from self._start_work()
@@ -111,12 +115,12 @@ class Technician:
     def _decide(self, status: str) -> "Action":
         if status.startswith("Flow "):
             self._plant.set_flow(60 * amount(status[5:]))
-        if status.startswith("Verdict") and self._adjust:
+        if "mean MF" in status and self._adjust:
             self._plant.adjust_meter(self._adjust)
             self._adjust = None
             yield from self._press("3")
         else:
-            yield from self._press("4" if status[:3] in ("Ver", "n=3") else "1")
+            yield from self._press("4" if "mean MF" in status or status[:4] == "n=3 " else "1")
 
     def _drain(self) -> "Action":
         if not self.fill_refused:
@@ -178,12 +182,12 @@ class Technician:
             litres = amount(measure["volume"]) * (1 + amount(measure["cubical_expansion"]) * warmer)
             self._plant.pour(litres, self._measure_temperature)
             yield from self._wait(5_000_000)
-        if first.startswith("Pour") or heading.endswith("0:00"):
+        if first.startswith("Pour") or heading.endswith(" 0:00"):
             yield from self._press("#")
 
     def _work_valves(self, heading: str, first: str, second: str, action: str) -> "Action":
         plant = self._plant
-        at_zero = heading.endswith("0:00")
+        at_zero = heading.endswith(" 0:00")
         words = first.split()
         if first == "Fill to the neck":
             yield from self._fill_by_hand()
@@ -221,7 +225,8 @@ class Technician:
     def _press(self, keys: str) -> "Action":
         for key in keys:
             self._panel.press(key)
-        yield from self._wait(len(keys) * _KEY_US + _REPAINT_US)
+        yield from self._until(lambda: not self._panel.typing)
+        yield from self._wait(_REPAINT_US)
 
     def _wait(self, us: int) -> "Action":
         until = self._rig.clock.now_us + us
