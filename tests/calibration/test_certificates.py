@@ -1,10 +1,13 @@
+import shutil
+from pathlib import Path
+
 import pytest
 from pypdf import PdfReader
 
 from prover.metrology import proving as meter_proving
 from prover.metrology.calibration import transfer
 from provertank import certificate, worksheets
-from provertank.archive import Proving
+from provertank.archive import Proving, open_archive
 from tests.calibration.sheets import euramet, template
 
 AWKWARD = '=1+1 <b>#panic("x") $a$ *ООО «Нефтебаза»* [red]'
@@ -116,11 +119,23 @@ def test_a_guided_calibration_becomes_a_worksheet_and_a_certificate(tmp_path):
     assert result["accepted"]
     assert outcomes["drain-times"] == outcomes["change"] == outcomes["wetting-run"] == "met"
     text = words(path)
-    for expected in ("DO NOT SIGN", "Run 9 lies.", "SIMULATED", "9" * 64, "48.25 30.004", "30.12"):
+    for expected in ("DO NOT SIGN", "Run 9 lies.", "SIMULATED", "9" * 64, "48.250 30.004", "30.12"):
         assert expected in text
 
     del measure["uncertainty"]
     assert "uncertainty" not in worksheets.calculate(worksheets.from_archive(guided))
+
+
+def test_records_that_the_firmware_wrote_compute_to_their_own_digits(tmp_path):
+    shutil.copytree(Path(__file__).parents[1] / "records/format-1/archive", tmp_path / "archive")
+    with open_archive(tmp_path / "archive") as archive:
+        provings = list(archive.provings())
+    assert {proving.kind for proving in provings} == {"proving", "calibration"}
+    for proving in provings:
+        result = worksheets.calculate(worksheets.from_archive(proving))
+        for row, run in zip(result["runs"], proving.runs, strict=True):
+            assert row["status"] == run["status"]
+            assert row.items() >= run.get("result", {}).items()
 
 
 def test_an_archived_proving_computes_to_its_own_digits():

@@ -128,6 +128,16 @@ def test_flow_rates_25_percent_apart_either_way(rate):
     assert outcomes(sheet)["flow-rates"] == "met"
 
 
+def test_a_figure_just_over_its_limit_is_shown_over_it():
+    sheet = template("neck-scale")
+    sheet["run"][0]["steps"] = [{"scale_reading": "0 L", "added": "9 L"}]
+    del sheet["run"][0]["tank_temperatures"]
+    sheet["tank"]["volume"] = "1000.5 L"
+    assert outcomes(sheet)["max-error"] == "met"
+    sheet["tank"]["volume"] = "1000.50002 L"
+    assert "0.050002 %; the limit is 0.05 %" in calculate(sheet)["warnings"][1]["message"]
+
+
 def test_traverses_that_disagree_fail():
     sheet = template("neck-scale")
     sheet["run"] *= 2

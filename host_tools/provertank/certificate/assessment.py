@@ -33,7 +33,7 @@ def budget(figures: Figures, brief: bool = False) -> Table:
     amount = f"{expanded(stated)} {symbol(stated['unit'])}".strip()
     note = (
         f"The expanded uncertainty, {amount}, is the combined one times k = "
-        f"{stated['coverage_factor']}, for about 95 % coverage by the GUM (JCGM 100:2008)."
+        f"{stated['coverage_factor']}, rounded up: about 95 % coverage by the GUM (JCGM 100)."
     )
     if "limit" in stated:
         note += f" For this meter’s limit it may be up to {significant(stated['limit'])} %."

@@ -22,20 +22,22 @@
   side-by-side(..parts, ..([],) * (2 - pair.len()))
 }
 
-// A table that ends in words gives them the room that is left; figures share it evenly.
-#let widths(part) = {
-  let last = part.header.len() - 1
-  range(last + 1).map(column => {
-    if last in part.words and part.words.len() > last { if column == last { 1fr } else { auto } }
-    else if column in part.words or part.header.at(column) in ("Run", "k") { auto }
-    else if last < 4 { 34mm } else { 1fr }
-  })
+// Words take the room that they need, unless they are long. Figures share the rest evenly.
+#let width(part, column) = {
+  let cells = part.rows.map(row => row.at(column))
+  let lengths = cells.map(cell => if type(cell) == str { cell } else { cell.text }).map(str.len)
+  let few = part.header.len() < 5
+  if column in part.words { if calc.max(..lengths) > 45 { 3fr } else { auto } }
+  else if part.header.at(column) in ("Run", "k") { auto }
+  else if few { 34mm }
+  else { 1fr }
 }
 
 #for part in data.tables {
   block(breakable: part.rows.len() > 22, above: 4.5mm)[
     = #part.title
-    #figures(part.header, part.rows, columns: widths(part), words: part.words, dense: true)
+    #let columns = range(part.header.len()).map(column => width(part, column))
+    #figures(part.header, part.rows, columns: columns, words: part.words, dense: true)
     #if part.note != "" { small(part.note) }
     #if part.chart != "" { chart(part.chart, alt: "The error of each mark") }
   ]

@@ -47,6 +47,8 @@ def _of_meter(figures: Figures) -> list[str]:
         f"Meter factor {factor(figures.method, result['meter_factor'])}, "
         f"error {error} %{_plus_minus(figures, ' %')}: the meter reads {reads}."
     ]
+    if result["groups"][-1]["adjustments"]:
+        sentences.append("That is after adjustment.")
     if limit:
         allowed = limits.resolve(figures.entries)[1]
         agreeing = f", and runs must agree within {fixed.text(allowed)} %" if allowed else ""
@@ -65,14 +67,14 @@ def _of_volume(figures: Figures) -> list[str]:
         f"{what} {figures.reported(result['volume'])}{unit}{_plus_minus(figures, unit)} "
         f"at {typed(result['reference_temperature'])}."
     ]
-    if "as_found_volume" in result:
-        found = figures.reported(result["as_found_volume"])
-        sentences.append(f"Before adjustment it was {found}{unit}.")
     if "indication_error" in result:
         error = signed(figures.reported(result["indication_error"]))
         if not error[0].isdigit():
             more = "less" if error[0] == "+" else "more"
             sentences.append(f"That is {error[1:]}{unit} {more} than nominal.")
+    if "as_found_volume" in result:
+        found = figures.reported(result["as_found_volume"])
+        sentences.append(f"Before adjustment it was {found}{unit}.")
     return sentences
 
 

@@ -16,7 +16,7 @@ from provertank.uncertainty.estimates import Part, Table, amount, parts
 
 Shift = Callable[[Table, float], None]  # moves an input of a worksheet by an amount
 
-_MOST_RUNS = 6  # sensitivities hardly differ from run to run
+_MOST_RUNS = 15  # as many as ISO 8222 9.2 allows; beyond that a sample gives the sensitivities
 _COVERAGE_PERCENT = 95.45  # what k = 2 covers of a normal distribution
 _AMPLE_FREEDOM = 50  # from here on k = 2, as in EURAMET 21 6.3.3.1 and 7.6
 _BASE_UNITS = {kind: next(iter(sizes)) for kind, sizes in units.UNITS.items()}

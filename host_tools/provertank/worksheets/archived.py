@@ -93,4 +93,4 @@ def _fill(record: Table) -> Table:
 
 
 def _seconds(milliseconds: int) -> str:
-    return fixed.text(milliseconds * fixed.ONE // 1000) + " s"
+    return fixed.text(milliseconds * fixed.ONE // 1000, 3) + " s"

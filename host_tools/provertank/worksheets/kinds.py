@@ -12,6 +12,7 @@ from provertank.worksheets.fields import VolumeUnit, WeightDensity, Words
 
 _RUNS = Field(min_length=1, max_length=1000)
 _FEW = Field(min_length=1, max_length=50)
+_Proving = Annotated[list[readings.MeterRun], Field(min_length=1, max_length=20)]
 
 # What a run must hold for each gravimetric method; it may hold none of the others'.
 _WEIGHINGS = {
@@ -155,8 +156,8 @@ class _ByReferenceMeter(_OfVolume):
     tank: tables.Tank
     meter: tables.ReferenceMeter | None = None
     reference_tank: tables.Tank | None = None
-    before: Annotated[list[readings.MeterRun], _FEW] | None = None
-    after: Annotated[list[readings.MeterRun], _FEW] | None = None
+    before: _Proving | None = None
+    after: _Proving | None = None
     run: Annotated[list[readings.MeterRun], _RUNS]
 
     @model_validator(mode="after")

@@ -27,9 +27,11 @@ def rule(name: str, source: str, met: bool | None, message: str, decisive: bool 
 def at_most(
     name: str, source: str, what: str, percent: int, limit: str, decisive: bool = False
 ) -> Table:
-    met = abs(percent) <= units.parse(limit, "percent")
-    message = f"{what} {fixed.text(abs(percent), 4)} %; the limit is {limit}."
-    return rule(name, source, met, message, decisive)
+    size, allowed, places = abs(percent), units.parse(limit, "percent"), 4
+    while fixed.rounded(size, places) <= allowed < size:
+        places += 1  # a figure over its limit must look so
+    message = f"{what} {fixed.text(size, places)} %; the limit is {limit}."
+    return rule(name, source, size <= allowed, message, decisive)
 
 
 def verdict(judged: list[Table]) -> Table:
