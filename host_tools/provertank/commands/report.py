@@ -38,6 +38,11 @@ def command(
         written = writing.write_document(opened, chosen, path, head)
     if chosen.kind == "proving":
         proving_table.print_proving(chosen, head.units, trusted=not written.problems)
+    else:
+        from provertank import certificate, worksheets
+
+        tree = worksheets.from_archive(chosen)
+        certificate.print_summary(worksheets.from_tree(tree, chosen.reference))
     terminal.say(f"Wrote {path}.")
     for problem in written.problems:
         terminal.messages.print(proving_table.printable(f"NOT VERIFIED: {problem}", "bold red"))

@@ -6,10 +6,11 @@ from pathlib import Path
 from typing import Any
 
 from provertank.archive import Proving, open_archive, verify_proving
+from provertank.errors import UserError
 from provertank.history import review
 from provertank.reports import letterhead, summary, writing
 from provertank.reports.error_chart import error_chart
-from provertank.reports.notation import ABSENT, Cell, Notation, factor, moment, percent
+from provertank.reports.notation import Notation, moment, percent
 from provertank.reports.proving_table import run_table
 from provertank.reports.recompute import is_simulated, reading, recompute
 
@@ -20,13 +21,8 @@ def provings(folder: Path | None) -> dict[str, Any]:
     """The newest first."""
     with open_archive(folder, create=True) as archive:
         newest = deque(enumerate(archive.provings(), 1), maxlen=_MOST_LISTED)
-    return {
-        "header": ["Date", "Customer", "Meter", "Factor", "Error, %", "Verdict"],
-        "words": [0, 1, 2, 5],
-        "rows": [_row(proving) for _, proving in reversed(newest)],
-        "references": [proving.reference for _, proving in reversed(newest)],
-        "total": newest[-1][0] if newest else 0,
-    }
+    listed = [_entry(proving) for _, proving in reversed(newest)]
+    return {"listed": listed, "total": newest[-1][0] if newest else 0}
 
 
 def proving(folder: Path | None, reference: str) -> dict[str, Any]:
@@ -34,17 +30,12 @@ def proving(folder: Path | None, reference: str) -> dict[str, Any]:
         chosen = archive.proving(reference)
         findings = [str(finding) for finding in verify_proving(archive, chosen)]
         units = letterhead.load(archive.folder).units
-    checked, setup = recompute(chosen), chosen.setup
-    details = [setup.get("customer"), setup.get("site"), moment(setup["time"]), chosen.reference]
-    shown = {
-        "title": _subject(chosen),
-        "subtitle": " · ".join(filter(None, [*details, is_simulated(chosen) and "simulated"])),
-        "problems": findings + checked.problems,
-    }
+    checked = recompute(chosen)
+    shown = _heading(chosen) | {"problems": findings + checked.problems}
     if chosen.kind != "proving":
         return shown
     with reading(chosen):
-        notation = Notation(setup, units)
+        notation = Notation(chosen.setup, units)
         return shown | {
             "outcome": summary.outcome(checked, trusted=not findings),
             "warnings": summary.warnings(checked),
@@ -63,9 +54,9 @@ def report(folder: Path | None, reference: str | None) -> tuple[str, bytes]:
 
 
 def history(folder: Path | None, index: int) -> dict[str, Any]:
-    """Every series' title, and one series in full."""
+    """Every series' title, the flagged ones first, and one series in full."""
     with open_archive(folder, create=True) as archive:
-        studies = review.studies(archive)
+        studies = sorted(review.studies(archive), key=lambda study: not study.flags)
     chosen = studies[index] if index < len(studies) else None
     return {
         "series": [[study.title, bool(study.flags)] for study in studies],
@@ -73,24 +64,28 @@ def history(folder: Path | None, index: int) -> dict[str, Any]:
     }
 
 
-def _subject(proving: Proving) -> str:
+def _heading(proving: Proving) -> dict[str, Any]:
     setup = proving.setup
-    if proving.kind == "proving":
-        return f"Meter {setup['meter']['id']}, {setup['liquid'].get('name', 'product not named')}"
-    return f"Calibration of tank {setup['tank']['id']}"
+    with reading(proving):
+        title = f"Calibration of tank {setup['tank']['id']}"
+        if proving.kind == "proving":
+            title = f"Meter {setup['meter']['id']}, {setup['liquid'].get('name', 'no product')}"
+        origin = "simulated" if is_simulated(proving.controller) else ""
+        details = [moment(setup["time"]), origin, setup.get("customer"), setup.get("site")]
+        subtitle = " · ".join(filter(None, details))
+    return {"reference": proving.reference, "title": title, "subtitle": subtitle}
 
 
-def _row(proving: Proving) -> list[Cell]:
-    setup = proving.setup
-    start: list[Cell] = [moment(setup["time"]), setup.get("customer", "")]
+def _entry(proving: Proving) -> dict[str, Any]:
+    """One proving that makes no sense must not hide the others."""
+    try:
+        entry, checked = _heading(proving), recompute(proving)
+    except UserError:
+        names = {"reference": proving.reference, "title": proving.reference, "subtitle": ""}
+        return names | {"result": "unreadable", "tone": "bad"}
     if proving.kind != "proving":
-        return [*start, _subject(proving), ABSENT, ABSENT, ABSENT]
-    checked = recompute(proving)
-    outcome, judged, method = summary.outcome(checked), checked.judged, setup["method"]
-    return [
-        *start,
-        setup["meter"]["id"],
-        factor(method, judged["meter_factor"]),
-        percent(method, judged["error_percent"], judged["max_error_percent"]),
-        {"text": outcome["headline"].lower(), "tone": outcome["tone"]},
-    ]
+        return entry | {"result": "", "tone": "plain"}
+    outcome, judged = summary.outcome(checked), checked.judged
+    error = percent(proving.setup["method"], judged["error_percent"], judged["max_error_percent"])
+    figure = f"{error} % " if judged["error_percent"] else ""
+    return entry | {"result": figure + outcome["headline"].lower(), "tone": outcome["tone"]}

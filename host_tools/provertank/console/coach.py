@@ -1,12 +1,6 @@
 """What a trainee should do at each screen of the panel, and why."""
 
-from typing import Any
-
-from provertank.simulator import FAULTS
-
-MOMENTARY = ("power-cut", "flow-resumes")
-
-_TYPING = " Use * for the point, A for a minus sign and B to delete; # enters."
+_TYPING = " * is the point, A the minus sign."
 
 # The start of the display's first line of detail: the instrument to read, and the advice.
 _PROMPTS = {
@@ -29,7 +23,10 @@ _PROMPTS = {
                          "when the level is on the scale, then press #."),
     "Close drain at": ("", "The walls are dripping, and the certificate says for how long. Close "
                        "the drain valve as the countdown reaches 0:00, then do as the panel says."),
-    "Read the bottom": ("bottom", "Read the bottom scale as the countdown reaches 0:00, and press #."),
+    "Read the bottom": ("bottom", "Read the bottom scale at 0:00, and press #."),
+    "Bottom level": ("bottom", "If the bottom scale reads above zero, press # to trim it down. "
+                     "If not, press B."),
+    "Trimming": ("bottom", "Watch the bottom scale, and press # as it passes zero."),
     "Open ": ("", "Open that valve by hand, then do as the panel’s last line says."),
     "Close ": ("", "Close that valve by hand, then do as the panel’s last line says."),
     "Filling": ("", "The product runs through the meter into the tank. The controller stops it "
@@ -56,7 +53,6 @@ _PROGRESS = {
     "recorded but never counted.",
     "Foam and": "Foam must collapse and the thermometers agree before anything is read.",
 }
-_NEEDS_SWITCH = {"estop": "estop", "earth-lost": "earth_lost", "tilted": "tilted"}
 
 
 def advise(screen: list[str], spilled: bool) -> tuple[str, str]:
@@ -90,9 +86,3 @@ def _otherwise(first: str, second: str, action: str) -> str:
     if first == "Main flow":
         return "First drain: it is timed from the valve’s opening until the stream breaks."
     return "Do as the panel’s last line says."
-
-
-def faults(tank: dict[str, Any]) -> list[str]:
-    """Without those that this tank has no switch to notice."""
-    fitted = tank["switches"]["fitted"]
-    return [name for name in FAULTS if name not in _NEEDS_SWITCH or _NEEDS_SWITCH[name] in fitted]

@@ -11,6 +11,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from prover.errors import InputError
 from provertank import link
 from provertank.archive import open_archive
 from provertank.errors import UserError
@@ -46,6 +47,7 @@ class Connection:
         self._orders: queue.PriorityQueue[tuple[bool, int, str, Any, Future[Any]]]
         self._orders = queue.PriorityQueue()
         self._numbers = itertools.count()
+        self._last_stop = -1
         self._tried, self._ending = threading.Event(), threading.Event()
         self._thread = threading.Thread(target=self._keep_connected, daemon=True)
 
@@ -118,10 +120,16 @@ class Connection:
 
     def _obey(self, client: link.Client, wait_s: float) -> None:
         try:
-            *_, name, arguments, done = self._orders.get(timeout=wait_s)
+            _, number, name, arguments, done = self._orders.get(timeout=wait_s)
         except queue.Empty:
             return
-        if done.set_running_or_notify_cancel():
+        if not done.set_running_or_notify_cancel():
+            return
+        if name == "stop":
+            self._last_stop = number
+        if number < self._last_stop:
+            done.set_exception(UserError("a key that was pressed before Stop was not sent."))
+        else:
             _settle(done, lambda: client.call(name, **arguments))
 
     def _pull(self, client: link.Client) -> None:
@@ -134,7 +142,7 @@ class Connection:
         try:
             with open_archive(self._archive, create=True) as archive:
                 pulled = link.pull(client, archive, between_requests)
-        except UserError as error:
+        except (UserError, InputError) as error:
             self._end_pull(False, str(error))
         else:
             news = f"Pulled {pulled.new} new records." if pulled.new else "Nothing new to pull."

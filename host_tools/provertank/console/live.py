@@ -6,6 +6,7 @@ from prover.control.faults import FAULTS
 from prover.metrology import units
 from provertank.console.connection import Reading
 from provertank.reports.notation import minus, symbol
+from provertank.reports.recompute import is_simulated
 
 # Where the picture has each level switch, as a share of the tank's height.
 SWITCH_HEIGHTS = {"level_low": 0.08, "level_slow": 0.66, "level_stop": 0.83, "high_high": 0.96}
@@ -33,6 +34,7 @@ def describe(reading: Reading) -> dict[str, Any]:
     fault = status["fault"]
     return {
         **{key: status[key] for key in ("step", "screen", "buzzer", "lamp", "remote")},
+        "simulated": is_simulated(reading.identity["controller"]),
         "age_ms": round(reading.age_s * 1000),
         "fault": fault and FAULTS.get(fault, (fault, "")),
         "countdown_ms": status["countdown_ms"],

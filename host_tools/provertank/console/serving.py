@@ -27,7 +27,7 @@ _LOOPBACK = "127.0.0.1"
 def console(
     port: str | None, archive: Path | None, trainer: "Trainer | None" = None
 ) -> Iterator[str]:
-    """The page's address. With no `port`, the archive is served while the USB ports are searched."""
+    """The page's address. With no `port`, it is served while the USB ports are searched."""
     with open_archive(archive, create=True):
         pass  # a folder that cannot hold an archive is refused now, not at the first pull
     with closing(Connection(port, archive)) as connection:

@@ -4,11 +4,11 @@ import threading
 from typing import Any
 
 from prover.metrology import fixed, units
-from provertank.console import coach
+from provertank.console import coach, mishaps
 from provertank.console.live import SWITCH_HEIGHTS
 from provertank.errors import UserError
 from provertank.reports.notation import symbol
-from provertank.simulator import FAULTS, Simulator, SimulatorError
+from provertank.simulator import Simulator, SimulatorError
 
 SPEEDS = (1, 5, 20)
 
@@ -24,11 +24,13 @@ class Trainer:
         self.state: dict[str, Any] | None = None
         self._simulator, self._tank, self._job = simulator, tank, job
         self._speed = SPEEDS[1]
+        self._mishaps = mishaps.possible(tank)
         self._injected: set[str] = set()
         self._flow_line = ""
         self._register_unit: str = job["meter"][0]["unit"]
         self._nominal_l = _litres(tank["tank"]["nominal_volume"])
         marks = [simulator.call(f"plant.sizing.{m}") for m in ("low", "slow", "stop", "high_high")]
+        self._heights: list[tuple[float, float]]
         self._heights = [(0.0, 0.0), *zip(marks, SWITCH_HEIGHTS.values(), strict=True)]
         self._ending = threading.Event()
         self._thread = threading.Thread(target=self._watch, daemon=True)
@@ -51,7 +53,7 @@ class Trainer:
         match request:
             case {"speed": int(speed)} if speed in SPEEDS:
                 self._speed = speed
-            case {"fault": str(name), "present": bool(present)} if name in FAULTS:
+            case {"fault": str(name), "present": bool(present)} if name in self._mishaps:
                 self._set_fault(name, present)
             case {"valve": str(name), "opening": 0 | 0.2 | 1 as opening} if name in self._by_hand():
                 self._simulator.call("plant.turn", name, opening)
@@ -64,7 +66,7 @@ class Trainer:
 
     def _set_fault(self, name: str, present: bool) -> None:
         self._simulator.call("inject" if present else "clear", name)
-        if present and name not in coach.MOMENTARY:
+        if present and name not in mishaps.MOMENTARY:
             self._injected = self._injected | {name}
         else:
             self._injected = self._injected - {name}
@@ -111,7 +113,7 @@ class Trainer:
             "scale": self._scale(truth["scale_reading_l"]),
             "instruments": self._instruments(truth, screen),
             "true_meter_factor": f"{truth['true_meter_factor']:.5f}",
-            "faults": [[name, name in self._injected] for name in coach.faults(self._tank)],
+            "faults": [[*each, each[0] in self._injected] for each in self._mishaps.items()],
         }
 
     def _only_waiting(self, truth: dict[str, Any], screen: list[str]) -> bool:

@@ -152,7 +152,7 @@ def _identity(checked: Recomputed | None) -> Row:
     setup = checked.setup if checked else {}
     return {
         "Proving": checked.proving.reference if checked else None,
-        "Simulated": "yes" if checked and is_simulated(checked.proving) else "no",
+        "Simulated": "yes" if checked and is_simulated(checked.proving.controller) else "no",
         "Customer": setup.get("customer"),
         "Site": setup.get("site"),
         "Technician": setup.get("technician"),

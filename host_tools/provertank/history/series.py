@@ -48,7 +48,7 @@ def gather(provings: Iterable[Proving], meter: str | None, tank: str | None) -> 
     for proving in provings:
         with reading(proving):
             setup = proving.setup
-            origin = "simulated" if is_simulated(proving) else ""
+            origin = "simulated" if is_simulated(proving.controller) else ""
             product = setup.get("liquid", {}).get("name", "calibration")
             if proving.kind == "proving" and (everything or setup["meter"]["id"] == meter):
                 for rate, point in _meter_points(proving):

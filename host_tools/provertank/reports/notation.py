@@ -31,7 +31,7 @@ class Notation:
         own_unit = setup["volume_unit"]
         self.is_us = system == "us" if system else own_unit in _US_VOLUMES
         self._own_unit = own_unit
-        self._units = {kind: each[self.is_us] for kind, each in _UNITS.items()}
+        self._units = {kind: us if self.is_us else si for kind, (si, us, _) in _UNITS.items()}
         self._places = {kind: each[2] for kind, each in _UNITS.items()}
         self._units["volume"] = self.volume_unit_like(own_unit, "gal" if self.is_us else "L")
         tank = units.parse(setup["tank"]["volume"], "volume")

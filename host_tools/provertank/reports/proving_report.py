@@ -39,7 +39,7 @@ def write(
 
 def stamp(proving: Proving, problems: Sequence[str]) -> str:
     """What every page must say."""
-    words = {"SIMULATED": is_simulated(proving), "NOT VERIFIED": bool(problems)}
+    words = {"SIMULATED": is_simulated(proving.controller), "NOT VERIFIED": bool(problems)}
     return " · ".join(word for word, applies in words.items() if applies)
 
 
@@ -55,7 +55,7 @@ def _contents(
         "reference": proving.reference,
         "method": setup["method"],
         "technician": setup.get("technician", ""),
-        "simulated": is_simulated(proving),
+        "simulated": is_simulated(proving.controller),
         "stamp": stamp(proving, problems),
         "problems": problems,
         "outcome": summary.outcome(checked, trusted=not problems),

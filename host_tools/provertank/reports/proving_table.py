@@ -25,7 +25,9 @@ def print_proving(proving: Proving, units: str | None = None, trusted: bool = Tr
             setup["liquid"].get("name"),
             setup.get("customer"),
         ]
-        title = ", ".join(filter(None, names)) + (" (simulated)" if is_simulated(proving) else "")
+        title = ", ".join(filter(None, names)) + (
+            " (simulated)" if is_simulated(proving.controller) else ""
+        )
         runs = run_table(checked, Notation(setup, units))
         outcome = summary.outcome(checked, trusted)
     terminal.results.print(printable(title, "bold"))

@@ -41,9 +41,9 @@ def recompute(proving: Proving) -> Recomputed:
     return Recomputed(proving, runs, judged, problems)
 
 
-def is_simulated(proving: Proving) -> bool:
+def is_simulated(controller: str) -> bool:
     """The simulated board's serial number begins with the letters "sim"."""
-    return proving.controller.startswith(b"sim".hex())
+    return controller.startswith(b"sim".hex())
 
 
 @contextmanager

@@ -16,9 +16,9 @@ _ENDINGS = {
     "bottom-weir": "when the flow over the bottom weir breaks",
 }
 _OPTIONAL_COLUMNS = {
-    "standing_ms": "Stood empty, s",
-    "close_ms": "Valve travel, s",
-    "fall_rate": "Level fell, mm/s",
+    "standing_ms": "Stood\nempty, s",
+    "close_ms": "Valve\ntravel, s",
+    "fall_rate": "Level fell,\nmm/s",
     "restarts": "Restarts",
 }
 
@@ -45,6 +45,8 @@ def drain_rule(setup: dict[str, Any]) -> str:
         f"The drain is {'pumped' if rules.get('pumped') else 'by gravity'}, "
         f"with a {'hand' if rules.get('hand') else 'powered'} valve."
     )
+    if rules.get("keyed"):
+        sentences.append("It has no limit switches, so its times are those of key presses.")
     delivers = setup["meter"].get("direction") == "deliver"
     sentences.append(
         "Each run is shown with its own drain."
@@ -102,8 +104,8 @@ def _drain_row(rules: dict[str, Any], run: dict[str, Any], extras: list[str]) ->
     for key in extras:
         row.append(seconds(drain.get(key)) if key.endswith("_ms") else str(drain.get(key, ABSENT)))
     fault = drain_rules.judge(rules, drain)
-    if fault == "drain-interrupted" and run["status"] == "void":
-        return [*row, "not completed" if drain else ABSENT]
+    if fault == "drain-interrupted" and run["status"] != "counted":
+        return [*row, {"text": "not completed", "tone": "bad"} if drain else ABSENT]
     return [*row, {"text": summary.reason(fault), "tone": "bad"} if fault else "valid"]
 
 

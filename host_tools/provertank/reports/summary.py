@@ -64,17 +64,25 @@ def error_cell(checked: Recomputed, run: dict[str, Any]) -> Cell:
 
 def _result_row(checked: Recomputed, notation: Notation, group: dict[str, Any]) -> list[Cell]:
     method = checked.setup["method"]
-    verdict = group["verdict"]
+    verdict, runs = group["verdict"], [checked.runs[index] for index in group["runs"]]
     return [
         stage(checked, group["adjustments"]).capitalize(),
-        notation.number(group["flow_rate"], "flow_rate"),
-        _numbers([checked.runs[index] for index in group["runs"]]),
+        _flow_rate(notation, group["flow_rate"], runs),
+        _numbers(runs),
         {"text": factor(method, group["meter_factor"]), "strong": True},
         percent(method, group["error_percent"], checked.judged["max_error_percent"]),
         percent(method, group["range_percent"]).lstrip("+"),
         _direction(percent(method, group["error_percent"])),
         {"text": verdict, "tone": TONES[verdict]} if verdict else ABSENT,
     ]
+
+
+def _flow_rate(notation: Notation, nominal: str | None, runs: list[dict[str, Any]]) -> str:
+    """The nominal rate, else the mean of those measured."""
+    rates = [run["result"]["flow_rate"] for run in runs if "flow_rate" in run["result"]]
+    if nominal or not rates:
+        return notation.number(nominal, "flow_rate")
+    return notation.base(fixed.mean([notation.litres(rate) for rate in rates]), "flow_rate")
 
 
 def _direction(error: str) -> str:
@@ -106,7 +114,7 @@ def _reasons(checked: Recomputed) -> list[str]:
     last = judged["groups"][-1]["adjustments"]
     runs = [run for run in checked.counted if run.get("adjustments", 0) == last]
     over = [run for run in runs if is_over_limit(checked, run)]
-    reasons = [f"Every run of this stage is within {limit}."]
+    reasons = [f"Every run {'since the adjustment ' if last else ''}is within {limit}."]
     if over:
         subject = f"Runs {_numbers(over)} are" if over[1:] else f"Run {_numbers(over)} is"
         reasons = [f"{subject} beyond {limit}."]

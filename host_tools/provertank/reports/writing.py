@@ -27,7 +27,7 @@ def write_document(archive: Archive, proving: Proving, path: Path, head: Letterh
     from provertank.certificate import write_archived
 
     problems = findings + recompute(proving).problems
-    write_archived(
+    result = write_archived(
         proving,
         path,
         paper=head.paper,
@@ -36,4 +36,4 @@ def write_document(archive: Archive, proving: Proving, path: Path, head: Letterh
         stamp=proving_report.stamp(proving, problems),
         problems=problems,
     )
-    return Written(None, problems)
+    return Written(result["verdict"], problems)

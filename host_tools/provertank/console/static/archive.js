@@ -36,33 +36,45 @@ export async function downloadReport(path) {
 }
 
 export function showArchive() {
-  fill(byId("provings"), "provings", (list) => {
-    byId("proving").hidden = !list.total;
-    if (!list.total) return [note(EMPTY)];
-    const made = table(list);
-    const rows = [...made.querySelectorAll("tbody tr")];
-    rows.forEach((row, index) => {
-      row.tabIndex = 0;
-      row.addEventListener("keydown", (event) => event.key === "Enter" && row.click());
-      row.addEventListener("click", () => {
-        for (const each of rows) each.ariaCurrent = each === row ? "true" : null;
-        showProving(list.references[index]);
+  fill(byId("provings"), "provings", ({ listed, total }) => {
+    byId("proving").hidden = byId("search").hidden = !total;
+    byId("search").value = "";
+    if (!total) return [note(EMPTY)];
+    const entries = listed.map(({ reference, title, subtitle, result, tone }) => {
+      const made = entry(title, subtitle, element("strong", tone, result), () => {
+        for (const each of entries) each.ariaCurrent = each === made ? "true" : null;
+        showProving(reference);
       });
+      return made;
     });
-    rows[0].click();
-    const more = `The newest ${rows.length} of ${list.total}. prover list shows them all.`;
-    return list.total > rows.length ? [made, note(more)] : [made];
+    entries[0].click();
+    const more = `The newest ${listed.length} of ${total}. prover list --all shows every one.`;
+    return total > listed.length ? [...entries, note(more)] : entries;
   });
+}
+
+byId("search").addEventListener("input", ({ target }) => {
+  for (const each of byId("provings").querySelectorAll("button")) {
+    each.hidden = !each.textContent.toLowerCase().includes(target.value.trim().toLowerCase());
+  }
+});
+
+function entry(title, subtitle, status, action) {
+  const made = button(element("b", "", title), action, "entry");
+  made.append(status, element("small", "", subtitle));
+  made.title = `${title}\n${subtitle}`;
+  return made;
 }
 
 function showProving(reference) {
   const name = encodeURIComponent(reference);
   fill(byId("proving"), `provings/${name}`, (proving) => {
     const { outcome, problems, warnings = [], tables = [] } = proving;
-    const pdf = button(outcome ? "PDF report" : "PDF certificate", () => downloadReport(`report/${name}`));
+    const label = outcome ? "PDF report" : "PDF certificate";
+    const pdf = button(label, () => downloadReport(`report/${name}`));
     return [
       element("h3", "", element("span", "", proving.title), pdf),
-      note(proving.subtitle),
+      note(`${proving.subtitle} · No. ${reference}`),
       problems.length && banner("bad", "DO NOT SIGN", problems),
       outcome && banner(outcome.tone, outcome.headline, outcome.sentences),
       proving.chart && chart(proving.chart, "The error of each counted run, between the limits"),
@@ -87,8 +99,9 @@ export function showHistory(index = 0) {
 }
 
 function seriesButton([title, flagged], index, chosen) {
-  const made = button(title, () => showHistory(index));
-  if (flagged) made.append(element("strong", "bad", " flagged"));
+  const [name, ...details] = title.split(", ");
+  const status = element("strong", "bad", flagged ? "flagged" : "");
+  const made = entry(name, details.join(", "), status, () => showHistory(index));
   made.ariaCurrent = index === chosen ? "true" : null;
   return made;
 }

@@ -2,7 +2,7 @@
 
 import { downloadReport, showArchive, showHistory } from "./archive.js";
 import { byId, get, post, request, sentence, setText, toast } from "./page.js";
-import { showPanel } from "./panel.js";
+import { dropWaitingKeys, showPanel } from "./panel.js";
 import { showTank } from "./tank.js";
 import { showTrainer } from "./trainer.js";
 
@@ -13,7 +13,8 @@ const VIEWS = { live: () => {}, archive: showArchive, history: showHistory };
 let state = null;
 let askedAt = Date.now(); // the wall clock, which goes on while the laptop sleeps
 let unreachable = false;
-let pulls = null;
+let pulls = null; // how many have ended
+let reportWanted = false;
 
 async function poll() {
   const asked = Date.now();
@@ -32,12 +33,13 @@ function show() {
   const age = Math.abs(Date.now() - askedAt);
   const served = !unreachable && age < STALE_MS;
   if (served && !state) return;
-  const live = served && state.live && age + state.live.age_ms < 2 * STALE_MS ? state.live : null;
+  const live = served && state.live && age + state.live.age_ms < STALE_MS ? state.live : null;
   const trainer = served ? state.trainer : null;
   showConnection(served, live);
   showTank(live, trainer);
   showPanel(live, Boolean(state?.training));
-  showTrainer(trainer, Boolean(state?.training));
+  showTrainer(trainer, Boolean(state?.training), live);
+  if (live) byId("simulated").hidden = !live.simulated;
   showPull(served ? state.pull : null, live);
 }
 
@@ -49,10 +51,11 @@ function showConnection(served, live) {
   const cause = served
     ? `No connection to the controller. ${sentence(state.problem)}`
     : "No connection to the console’s program. If it has ended, start prover console again.";
-  setText(byId("lost"), `${cause} Stop will not work from here: use the panel.`);
+  setText(byId("lost"), live ? "" : `${cause} Stop will not work from here: use the panel.`);
   byId("fault").hidden = !live?.fault;
   if (live?.fault) {
-    setText(byId("fault"), `${live.fault.join(". ")}. Then press # on the controller’s own keypad.`);
+    const where = state.training ? "" : " on the controller’s own keypad";
+    setText(byId("fault"), `${live.fault.join(". ")}. Then press #${where}.`);
   }
 }
 
@@ -63,7 +66,9 @@ function showPull(pull, live) {
   if (!pull) return;
   if (pulls !== null && pull.count !== pulls && !pull.running) {
     toast(pull.message, pull.ok ? "good" : "bad");
-    showView();
+    if (reportWanted && pull.ok) saveNewestReport();
+    else showView();
+    reportWanted = false;
   }
   if (!pull.running) pulls = pull.count;
 }
@@ -78,7 +83,21 @@ function showView() {
   VIEWS[name]();
 }
 
+// A report of what the archive held before the pull would be that of an earlier job.
+async function pullAndReport() {
+  if (document.body.classList.contains("stale")) return saveNewestReport();
+  reportWanted = true;
+  if (!(await post("pull"))) reportWanted = false;
+}
+
+function saveNewestReport() {
+  if (location.hash === "#archive") showView();
+  location.hash = "archive";
+  downloadReport("report");
+}
+
 async function stop() {
+  dropWaitingKeys();
   try {
     await request("stop", { body: {}, timeoutMs: 6000 });
     toast("Stopped: the controller’s outputs are off. Close any hand valve.");
@@ -89,7 +108,7 @@ async function stop() {
 
 byId("stop").addEventListener("click", stop);
 byId("pull").addEventListener("click", () => post("pull"));
-byId("newest-report").addEventListener("click", () => downloadReport("report"));
+byId("newest-report").addEventListener("click", pullAndReport);
 addEventListener("hashchange", showView);
 document.addEventListener("visibilitychange", show);
 setInterval(show, 250);

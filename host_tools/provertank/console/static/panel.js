@@ -8,13 +8,17 @@ const NO_DATA = ["", "      NO DATA", "", ""];
 
 const keys = new Map();
 let queue = Promise.resolve();
-let refusals = 0;
+let drops = 0;
+
+export function dropWaitingKeys() {
+  drops += 1;
+}
 
 // In order; and after a key that failed, those typed behind it are dropped.
 function press(key) {
-  const before = refusals;
+  const before = drops;
   queue = queue.then(async () => {
-    if (refusals === before && !(await post("key", { key }))) refusals += 1;
+    if (drops === before && !(await post("key", { key }))) dropWaitingKeys();
   });
   keys.get(key).animate({ filter: ["brightness(1.7)", "none"] }, 220);
 }

@@ -20,11 +20,12 @@ byId("adjust").addEventListener("click", async () => {
   toast(`The meter now counts ${Math.abs(percent)} % ${percent < 0 ? "slower" : "faster"}.`);
 });
 
-export function showTrainer(trainer, training) {
-  byId("simulated").hidden = byId("coach").hidden = !training;
+export function showTrainer(trainer, training, live) {
+  byId("coach").hidden = !training;
   byId("about").hidden = training;
   for (const id of ["by-eye", "instructor", "hand-valves", "speeds"]) byId(id).hidden = !trainer;
-  setText(byId("advice"), trainer?.advice ?? "The simulator is not running.");
+  const silent = "The controller is silent. If you injected a fault in its cable, clear it.";
+  setText(byId("advice"), trainer ? (live ? trainer.advice : silent) : "The simulator has stopped.");
   if (!trainer) return;
   setText(byId("pace"), trainer.pace > 1 ? `Running at ${trainer.pace}×` : "Speed while waiting");
   for (const each of byId("speeds").children) {
@@ -56,11 +57,11 @@ function handValve(name) {
 }
 
 function showFaults(faults) {
-  const names = faults.map(([name]) => name);
-  render(byId("fault-name"), names, () => names.map((name) => element("option", "", name)));
-  const present = faults.filter(([, injected]) => injected).map(([name]) => name);
+  const choices = faults.map(([name, words]) => [words, name]);
+  render(byId("fault-name"), choices, () => choices.map((choice) => new Option(...choice)));
+  const present = faults.filter(([, , injected]) => injected);
   render(byId("injected"), present, () =>
-    present.map((name) => button(`Clear ${name}`, () => act({ fault: name, present: false }))),
+    present.map(([fault, words]) => button(`Clear: ${words}`, () => act({ fault, present: false }))),
   );
 }
 

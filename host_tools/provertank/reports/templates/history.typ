@@ -1,12 +1,13 @@
 #import "style.typ": *
 #show: sheet.with(title: "Proving history", subtitle: "Control charts of meters and tanks")
 
-#for (index, study) in data.studies.enumerate() {
-  if index > 0 { pagebreak() }
-  heading(study.title)
-  par(study.state)
-  if study.flags != () { banner("FLAGGED", tone: "bad", list(..study.flags)) }
-  for name in study.charts { chart(name, alt: study.title) }
+#for study in data.studies {
+  block(breakable: false, above: 8mm, {
+    heading(study.title)
+    par(study.state)
+    if study.flags != () { banner("FLAGGED", tone: "bad", list(..study.flags)) }
+    for name in study.charts { chart(name, alt: study.title) }
+  })
   figures(study.table.header, study.table.rows, words: study.table.words, dense: true,
     columns: (auto,) * 5 + (1fr,))
   if study.left_out > 0 { small[The table leaves out #study.left_out earlier provings.] }

@@ -15,6 +15,7 @@
   banner("SIMULATED", tone: "warn")[These runs come from the simulator. No real meter was proved.]
 }
 #banner(data.outcome.headline, tone: data.outcome.tone, data.outcome.sentences.join(" "))
+#if data.warnings != () { banner("Note", tone: "warn", list(..data.warnings)) }
 
 #side-by-side[= Proving
   #facts(data.job)][= Meter
@@ -30,9 +31,17 @@
   #facts(data.limits + if data.budget != none { (("Uncertainty", data.budget.statement),) })
   #chart("error", alt: "The error of each counted run, between the limits")
 ]
-#if data.warnings != () { banner("Note", tone: "warn", list(..data.warnings)) }
 
-#let signing = signatures((("Technician", data.technician), ("For the owner", ""), ("Inspector", "")))
+#block(breakable: false, above: 4.5mm)[
+  = Record
+  #side-by-side(
+    facts((("Controller", code(data.record.controller)), ("Seal counter", data.record.seal_count))),
+    facts((("Firmware hash", code(data.record.firmware)), ("Parameters hash", code(data.record.parameters)))),
+    above: 0mm,
+  )
+  #facts((("Chain hash", code(data.record.chain_hash)), ("Check", data.record.check)))
+  #signatures((("Technician", data.technician), ("For the owner", ""), ("Inspector", "")))
+]
 
 // Only the report's own labels pass through here: "t_s" becomes t with a subscript s.
 #let item(label) = {
@@ -96,14 +105,3 @@
     Expanded uncertainty, by the GUM: #data.budget.statement.
   ]
 }
-
-#block(breakable: false, above: 4.5mm)[
-  = Record
-  #side-by-side(
-    facts((("Controller", code(data.record.controller)), ("Seal counter", data.record.seal_count))),
-    facts((("Firmware hash", code(data.record.firmware)), ("Parameters hash", code(data.record.parameters)))),
-    above: 0mm,
-  )
-  #facts((("Chain hash", code(data.record.chain_hash)), ("Check", data.record.check)))
-  #signing
-]

@@ -21,7 +21,7 @@
     columns: (1fr, 42%), column-gutter: 6mm, align: (left + bottom, right + bottom),
     {
       text(size: 21pt, weight: "bold", fill: accent, title)
-      if subtitle != "" { linebreak(); text(size: 10.5pt, fill: muted, subtitle) }
+      if subtitle != "" { block(above: 2.8mm, text(size: 10.5pt, fill: muted, subtitle)) }
     },
     {
       if logo {
@@ -94,7 +94,7 @@
     weight: if cell.at("strong", default: tone != none) { "bold" } else { "regular" },
     cell.text,
   )
-  if "mark" in cell { box(width: 0pt, super(typographic: false, size: 0.75em, cell.mark)) }
+  if "mark" in cell { box(width: 0pt, place(dx: 0.12em, dy: -0.8em, text(size: 0.62em, fill: muted, cell.mark))) }
 }
 
 // A table whose header repeats on each page. Columns in `words` are set left, others right.

@@ -1,0 +1,50 @@
+import shutil
+import subprocess
+import sys
+from contextlib import ExitStack
+
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+PATIENCE_MS = 90_000
+
+
+@pytest.fixture(scope="module")
+def browser():
+    chromium = shutil.which("chromium") or shutil.which("chromium-browser")
+    if not chromium:
+        pytest.skip("Chromium is not installed, so the console's page is not tested")
+    expect.set_options(timeout=PATIENCE_MS)
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=chromium)
+
+
+@pytest.fixture
+def page(browser):
+    """It fails the test on a script error, a breach of the page's policy or a foreign request."""
+    page = browser.new_page(viewport={"width": 1280, "height": 760})
+    page.set_default_timeout(PATIENCE_MS)
+    trouble, requests = [], []
+    page.on("pageerror", trouble.append)
+    page.on("console", lambda said: "Content Security" in said.text and trouble.append(said.text))
+    page.on("request", lambda request: requests.append(request.url))
+    yield page
+    page.close()
+    assert not trouble
+    assert all(url.startswith(("http://127.0.0.1:", "data:", "blob:")) for url in requests)
+
+
+@pytest.fixture
+def start_console():
+    """Run the real command. The process gets the page's `address`."""
+
+    def start(*arguments):
+        command = [sys.executable, "-m", "provertank", "console", "--no-browser", *arguments]
+        process = stack.enter_context(subprocess.Popen(command, stdout=subprocess.PIPE, text=True))
+        stack.callback(process.terminate)
+        process.address = process.stdout.readline().strip()
+        assert process.address.startswith("http://127.0.0.1:")
+        return process
+
+    with ExitStack() as stack:
+        yield start
