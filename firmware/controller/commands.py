@@ -142,7 +142,7 @@ class Commands:
 
     def _require_idle(self) -> None:
         if not self._is_idle():
-            raise InputError("the controller is in use: end the proving on its panel first")
+            raise InputError("the controller is in use: finish on its panel, until it shows Idle")
 
 
 def _which(request: "Message") -> str:

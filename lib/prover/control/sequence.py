@@ -145,7 +145,7 @@ class Sequence:
         body: dict[str, Any] = {"name": name, "step": self.step}
         if detail:
             body["detail"] = detail
-        if self.drain.running:
+        if self.drain.running and self.drain.timings:
             body["drain"] = self.drain.timings
         if self.session:
             body["proving"] = self.session.seq
