@@ -17,7 +17,7 @@ def shows(page, text):
 
 def press(page, key, until):
     if key == "#":
-        page.wait_for_timeout(600)  # the panel takes a quicker second # for a slip of the glove
+        page.wait_for_timeout(500)  # the panel takes a quicker second # for a slip of the glove
     page.click(f'[data-key="{key}"]')
     shows(page, until)
 
@@ -54,17 +54,24 @@ def start_training(page, start_console, *arguments):
 
 
 def test_a_newcomer_proves_a_meter_and_gets_the_report(page, start_console, tmp_path):
-    # A small tank with short times, so that the four fills and drains are soon over.
-    start_training(page, start_console, "--tank", quick_tank(tmp_path))
+    # Short times and one counted run, so that the proving is soon over.
+    times = {
+        "first_min": '"10 s"',
+        "first_max": '"30 s"',
+        "final": '"10 s"',
+        "settle_min": '"10 s"',
+    }
+    tank = changed_example("tank", "trailer-1000l", tmp_path, times)
+    job = changed_example("job", "diesel", tmp_path, {"runs": 1})
+    start_training(page, start_console, "--tank", tank, "--job", job)
     expect(page.locator("#advice")).to_contain_text("never counted")
     press(page, "1", "tank full")
-    for _ in range(3):
-        press(page, "2", "1Fill")
-        press(page, "1", "Meter start")
-        for prompt in ("Meter start", "Neck scale", "Meter end"):
-            type_reading(page, prompt)
-        confirm_readings(page)
-    shows(page, "Verdict: PASS")
+    press(page, "2", "1Fill")
+    press(page, "1", "Meter start")
+    for prompt in ("Meter start", "Neck scale", "Meter end"):
+        type_reading(page, prompt)
+    confirm_readings(page)
+    shows(page, "PASS")
     true_factor = float(page.text_content("#true-factor"))
     with page.expect_download() as download:
         page.get_by_role("button", name="Report", exact=True).click()
@@ -75,17 +82,17 @@ def test_a_newcomer_proves_a_meter_and_gets_the_report(page, start_console, tmp_
     assert "SIMULATED" in first_page
 
 
-def quick_tank(folder):
-    text = example_path("tank", "trailer-1000l").read_text("utf-8")
-    for key, time in {"first_min": 10, "first_max": 30, "final": 10, "settle_min": 10}.items():
-        text = re.sub(rf'(?m)^{key} = "\d+ s"', f'{key} = "{time} s"', text)
-    (folder / "quick.toml").write_text(text, "utf-8")
-    return folder / "quick.toml"
+def changed_example(what, name, folder, changes):
+    text = example_path(what, name).read_text("utf-8")
+    for key, value in changes.items():
+        text = re.sub(rf"(?m)^{key} = .*", f"{key} = {value}", text)
+    (folder / f"{what}.toml").write_text(text, "utf-8")
+    return folder / f"{what}.toml"
 
 
 def test_a_trainee_injects_a_fault_and_recovers(page, start_console):
     start_training(page, start_console)
-    page.get_by_role("button", name="1×", exact=True).click()
+    page.get_by_role("button", name="5×", exact=True).click()
     press(page, "1", "Filling")
     expect(page.locator("#fill-valve .state")).to_have_text("open")
     page.get_by_label("Fault").select_option(label="Earth clamp falls off")

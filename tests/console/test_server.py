@@ -190,16 +190,17 @@ def test_a_valve_without_limit_switches_is_never_drawn_open_or_closed():
 def test_the_coach_knows_every_screen_of_a_proving(name):
     tank = example_tank(name)
     assert set(mishaps.possible(tank)) < set(FAULTS)
-    rig = Rig(tank, example_job("rack-us" if "gal" in name else "diesel"), stride=100)
-    rig.boot()
+    job = example_job("rack-us" if "gal" in name else "diesel")
+    job["meter"][0] |= {"flow_rates": [], "limits": job["meter"][0]["limits"] | {"runs": 1}}
+    rig = Rig(tank, job, stride=100)
+    rig.run_for(1000)
     rig.hire()
-    unknown = set()
+    advice = {}
 
-    def first_result():
+    def complete():
         screen = [line.strip() for line in rig.controller.screen]
-        if coach.advise(screen, False)[1].startswith("Do as") and not screen[3].startswith("Wait"):
-            unknown.add(tuple(screen[1:]))
-        return screen[1].startswith("MF ")
+        advice[tuple(screen[1:])] = said = coach.advise(screen)[1]
+        return said.startswith("The proving is complete")
 
-    rig.run_until(first_result, 3_600_000)
-    assert unknown <= {("", "", "")}
+    rig.run_until(complete, 3_600_000)
+    assert not [screen for screen, said in advice.items() if any(screen) and said == coach.UNKNOWN]

@@ -1,5 +1,8 @@
+from types import SimpleNamespace
+
 import pytest
 
+from provertank import cli
 from provertank.archive import open_archive
 from provertank.reports.letterhead import Letterhead
 from provertank.reports.writing import write_document
@@ -18,3 +21,18 @@ def report(tmp_path):
         return pages(path)
 
     return write
+
+
+@pytest.fixture
+def prover(monkeypatch, capsys, tmp_path):
+    """The real command in this process, which has the slow imports behind it, run in tmp_path."""
+
+    def run(*arguments):
+        monkeypatch.chdir(tmp_path)
+        monkeypatch.setattr("sys.argv", ["prover", *map(str, arguments)])
+        with pytest.raises(SystemExit) as ended:
+            cli.main()
+        printed = capsys.readouterr()
+        return SimpleNamespace(returncode=ended.value.code, stdout=printed.out, stderr=printed.err)
+
+    return run

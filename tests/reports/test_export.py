@@ -119,7 +119,7 @@ def test_a_guided_calibration_is_exported_charted_and_certified(prover, tmp_path
     computed = calculate_file(exported(tmp_path, "worksheet"))
     assert float(computed["volume"]) == pytest.approx(sum(volumes) / 3)
     assert "Tank T-1000, calibration" in prover("history", "--archive", tmp_path).stdout
-    done = prover("report", "--archive", tmp_path, cwd=tmp_path)
+    done = prover("report", "--archive", tmp_path)
     assert done.returncode == 0, done.stderr
     (certificate,) = tmp_path.glob("calibration-*.pdf")
     assert "Calibration certificate" in pages(certificate)[0]
@@ -128,7 +128,7 @@ def test_a_guided_calibration_is_exported_charted_and_certified(prover, tmp_path
 def test_a_wrong_result_is_named_and_fails_the_export(prover, tmp_path):
     wrong = counted(result={"meter_factor": "1.5", "error_percent": "0"})
     Logbook().add([wrong]).into(tmp_path)
-    done = prover("export", "--format", "csv", "--archive", tmp_path, encoding="utf-8")
+    done = prover("export", "--format", "csv", "--archive", tmp_path)
     (row,) = csv.DictReader(done.stdout.splitlines())
     assert done.returncode == 1 and "computed wrongly" in row["Problems"]
     assert float(row["Meter factor"]) == pytest.approx(1, abs=0.01)
@@ -145,6 +145,6 @@ def test_a_wrong_result_is_named_and_fails_the_export(prover, tmp_path):
 def test_bad_input_gets_one_sentence_and_changes_nothing(prover, logbook, tmp_path, arguments):
     (logbook.into(tmp_path) / "kept.xlsx").write_text("yesterday's")
     before = {path: path.read_bytes() for path in tmp_path.iterdir()}
-    done = prover("export", "--archive", ".", "--format", *arguments, cwd=tmp_path)
+    done = prover("export", "--archive", ".", "--format", *arguments)
     assert (done.returncode, done.stderr.count("\n")) == (2, 1), done.stderr
     assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before

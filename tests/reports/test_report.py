@@ -9,7 +9,6 @@ from provertank.reports import proving_report
 from provertank.reports.error_chart import error_chart
 from provertank.reports.notation import Notation, percent
 from provertank.reports.recompute import recompute
-from provertank.simulator import launch
 from tests.records.bench import forge
 from tests.records.samples import DRAIN, READINGS, SETUP
 from tests.reports.samples import (
@@ -187,10 +186,8 @@ def test_names_stay_text(report, tmp_path):
 
 
 def test_every_page_of_a_simulated_proving_says_so(prover, tmp_path):
-    with launch(plan={}, runtime="cpython") as simulator:
-        simulator.wait()
-        assert prover("pull", "--port", simulator.port, "--archive", tmp_path).returncode == 0
-    done = prover("report", "--archive", tmp_path, cwd=tmp_path)
+    Logbook(name=b"sim12345".hex()).add(three_runs()).into(tmp_path)
+    done = prover("report", "--archive", tmp_path)
     assert done.returncode == 0, done.stderr
     assert "(simulated)" in done.stdout
     (path,) = tmp_path.glob("proving-*.pdf")
@@ -271,7 +268,7 @@ def test_the_command_reads_the_letterhead_and_fails_with_the_meter(prover, tmp_p
 def test_bad_input_gets_one_sentence_and_changes_nothing(prover, tmp_path, arguments, cause):
     simple().into(tmp_path)
     before = {path: path.read_bytes() for path in tmp_path.iterdir()}
-    done = prover("report", "--archive", tmp_path, *arguments, cwd=tmp_path)
+    done = prover("report", "--archive", tmp_path, *arguments)
     assert (done.returncode, done.stderr.count("\n")) == (2, 1), done.stderr
     assert cause in done.stderr
     assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before

@@ -100,11 +100,11 @@ class Trainer:
         screen = [line.strip() for line in truth["screen"]]
         pace = self._simulator.pace = self._speed if self._only_waiting(truth, screen) else 1
         self._set_pump(screen[2])
-        asked, advice = coach.advise(screen, truth["spilled"])
+        asked, advice = coach.advise(screen)
         self.state = {
             "speed": self._speed,
             "pace": pace,
-            "advice": advice,
+            "advice": f"Product has been spilled. {advice}" if truth["spilled"] else advice,
             "asked": asked,
             "height": self._height(truth["volume_l"]),
             "stream": truth["stream_running"],
@@ -143,9 +143,9 @@ class Trainer:
         return min(max(bottom + (top - bottom) * (litres - low) / (high - low), 0), 1)
 
     def _volume(self, litres: float, unit: str) -> str:
-        """To a fifty-thousandth of the tank or finer, as a scale or register can be read."""
+        """To a ten-thousandth of the tank or finer, as a scale or register can be read."""
         size = _litres(f"1 {unit}")
-        places = next(n for n in range(9) if self._nominal_l / 50_000 / size * 10**n >= 1)
+        places = next(n for n in range(9) if self._nominal_l / 10_000 / size * 10**n >= 1)
         return f"{round(litres / size, places) + 0.0:.{places}f}"
 
     def _scale(self, litres: float) -> dict[str, Any]:

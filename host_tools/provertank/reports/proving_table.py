@@ -59,11 +59,9 @@ def print_table(contents: dict[str, Any]) -> None:
 
 
 def printable(text: str, style: str = "") -> Text:
-    """No control codes, and signs that a Windows code page has, when output is redirected."""
+    """With no control codes, and a minus sign that other programs can read."""
     text = "".join(each if each.isprintable() or each == "\n" else " " for each in text)
-    encoding = terminal.results.encoding
-    text = text.replace("\N{MINUS SIGN}", "-").encode(encoding, "replace").decode(encoding)
-    return Text(text, style)
+    return Text(text.replace("\N{MINUS SIGN}", "-"), style)
 
 
 def _styled(cell: Cell) -> Text:

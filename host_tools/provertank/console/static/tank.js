@@ -43,7 +43,7 @@ function showLevel(live, truth) {
   for (const part of ["sure", "possible"]) {
     byId(part).setAttribute("y", BOTTOM - HEIGHT * level[part]);
   }
-  const hatched = level.possible ? " (somewhere in the hatching)" : "";
+  const hatched = level.possible ? " (hatched)" : "";
   setText(byId("level-words"), level.words + hatched);
 }
 
