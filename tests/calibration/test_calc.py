@@ -148,7 +148,7 @@ MISTAKES = [
     ("gravimetric", "run.1.detector_temperature", None, "run 2, detector_temperature: missing"),
     ("gravimetric", "humidity", None, "run 2, humidity: missing"),
     ("gravimetric", "standard_density", None, "worksheet: standard_density: missing"),
-    ("gravimetric", "air_temperature", "29 degC", "air_temperature 29 degC .* air_formula"),
+    ("gravimetric", "air_temperature", "31 degC", "air_temperature 31 degC .* 27 .* 30 degC"),
     ("gravimetric", "prover.cubical_expansion", "5e-5 /degC", "not both"),
     (
         "gravimetric-b",

@@ -27,6 +27,10 @@ def far_from_nominal(sheet):
     sheet["tank"]["volume"] = "200.09 L"  # the volume is 199.986 L, and 1/2000 is 0.1 L
 
 
+def dripped(time):
+    return lambda sheet: sheet["run"][-1]["fills"][1].update(drip_time=time)
+
+
 def both(*changes):
     return lambda sheet: [change(sheet) for change in changes]
 
@@ -48,6 +52,14 @@ def two_traverses(sheet):
 
 BREACHES = [
     ("volume-transfer", "repeatability", last_run(added="-15 mL"), "fail"),
+    (
+        "volume-transfer",
+        "repeatability",
+        both(last_run(added="-60 mL"), lambda s: s.pop("limits")),
+        "incomplete",
+    ),
+    ("volume-transfer", "dripping-times", dripped("31.1 s"), "fail"),
+    ("volume-transfer", "dripping-times", dripped("28.9 s"), "fail"),
     ("volume-transfer", "run-count", lambda s: s["run"].pop(), "incomplete"),
     ("volume-transfer", "fill-count", eleven_fills, "pass"),
     (
@@ -138,12 +150,43 @@ def test_a_figure_just_over_its_limit_is_shown_over_it():
     assert "0.050002 %; the limit is 0.05 %" in calculate(sheet)["warnings"][1]["message"]
 
 
-def test_traverses_that_disagree_fail():
+def test_traverses_that_disagree_are_not_accepted():
     sheet = template("neck-scale")
     sheet["run"] *= 2
     assert outcomes(sheet)["repeatability"] == "met"
     two_traverses(sheet)
+    assert outcomes(sheet).items() >= {"repeatability": "unmet", "": "incomplete"}.items()
+    sheet["limits"] = {"repeatability": "0.01 %"}
     assert outcomes(sheet)[""] == "fail"
+
+
+@pytest.mark.parametrize(
+    ("procedure", "litres", "outcome"),
+    [
+        ("filling", 100, "unmet"),
+        ("filling", 200, "met"),
+        ("withdrawing", 200, "unmet"),
+        ("withdrawing", 500, "met"),
+    ],
+)
+def test_two_runs_serve_for_a_large_tank_by_euramet(procedure, litres, outcome):
+    sheet = template("volume-transfer") | {"method": "euramet-21", "procedure": procedure}
+    sheet["tank"]["volume"], sheet["measure"][0]["volume"] = f"{litres} L", f"{litres // 2} L"
+    sheet["run"].pop()
+    assert outcomes(sheet)["run-count"] == outcome
+
+
+def test_dripping_times_are_judged_only_where_both_are_known():
+    sheet = template("volume-transfer")
+    dripped("31 s")(sheet)
+    assert outcomes(sheet)["dripping-times"] == "met"
+    dripped("32 s")(sheet)
+    assert "Fill 2 of run 4 dripped for 32 s, not 30 s ± 1 s" in str(calculate(sheet)["warnings"])
+    sheet["drain"]["tolerance"] = "2 s"
+    assert outcomes(sheet)["dripping-times"] == "met"
+    del sheet["measure"][0]["drip_time"]
+    assert outcomes(sheet).items() >= {"dripping-times": "not-judged", "": "pass"}.items()
+    assert "dripping-times" not in outcomes(iso_4267())
 
 
 def test_what_cannot_be_judged_is_named_and_fails_nothing():

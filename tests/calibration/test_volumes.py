@@ -6,7 +6,9 @@ import numpy
 import pytest
 from pytest import approx
 
+from prover.errors import InputError
 from prover.metrology.calibration import gravimetric, neck, reference_meter, transfer, water_draw
+from provertank.errors import UserError
 from provertank.worksheets import calculate, from_tree
 from tests.calibration.sheets import iso_4267, template, water_density
 
@@ -135,6 +137,15 @@ def test_iso_4267_table_2(celsius, cpl):
     assert calculate(sheet)["runs"][0]["cpl"] == cpl
 
 
+def test_iso_4267_needs_its_table_2_only_under_pressure():
+    sheet = iso_4267()
+    sheet["run"][0] |= {"prover_temperature": "4 degC", "prover_pressure": "0 kPa"}
+    assert calculate(sheet)["runs"][0]["cpl"] == "1.000000"
+    sheet["run"][0]["prover_pressure"] = "100 kPa"
+    with pytest.raises(UserError, match="prover_temperature: 4 degC is outside the range 5 to 50"):
+        calculate(sheet)
+
+
 def on_balance(kilograms, density, air=AIR_DENSITY):
     """What a balance that is true for weights of 8000 kg/m3 shows."""
     return kilograms * (1 - air / density) / (1 - air / 8000)
@@ -175,6 +186,29 @@ def test_sop_26_option_a():
     setup = weighed("nist-sop26-a", standard_density="7.84 g/cm3")
     found = volume(gravimetric, setup, readings | {"water_temperature": "22 degC"})
     assert found == approx(60, abs=2e-4)
+
+
+@pytest.mark.parametrize(
+    ("liquid", "dissolved"), [({"name": "deionised"}, -0.00228), ({"air_saturated": False}, 0)]
+)
+def test_sop_26_keeps_its_dissolved_air_when_the_water_is_described(liquid, dissolved):
+    readings = {"empty": comparison(16, 15), "full": comparison(75, 74.9)}
+    liquid = {"kind": "water", "base_temperature": "15 degC"} | liquid
+    setup = weighed("nist-sop26-a", standard_density="7.84 g/cm3", liquid=liquid)
+    result = gravimetric.compute_run(setup, readings | {"water_temperature": "22 degC"})
+    assert float(result["water_density"]) == approx(
+        997.7730 + dissolved, abs=1e-4
+    )  # Tanaka's table
+
+
+@pytest.mark.parametrize("celsius", [12, 29])
+def test_air_beyond_the_range_of_cipm_2007_is_by_a_16_unless_a_formula_is_named(celsius):
+    readings = {"weighings": [{"empty": "0 kg", "full": "60 kg"}], "water_temperature": "22 degC"}
+    setup = weighed("iso-8222", air_temperature=f"{celsius} degC")
+    a_16 = (0.34848 * 1013.25 - 0.009 * 50 * numpy.exp(0.061 * celsius)) / (273.15 + celsius)
+    assert float(gravimetric.compute_run(setup, readings)["air_density"]) == approx(a_16, rel=1e-12)
+    with pytest.raises(InputError, match="15 to 27 degC of air_formula cipm-2007$"):
+        gravimetric.compute_run(setup | {"air_formula": "cipm-2007"}, readings)
 
 
 def test_sop_26_takes_each_weighings_own_air_and_the_waters_own_temperature():

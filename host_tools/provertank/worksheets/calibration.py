@@ -34,7 +34,7 @@ def calculate(entries: Table) -> Table:
         sets = [[(entries["run"][i], rows[i]) for i in group["runs"]] for group in left]
         result["uncertainty"] = calibration_budget(entries, sets, _CORES[entries["kind"]])
     judged = [*rules.common(entries, result, left), *method_rules.applying(entries, result, left)]
-    return identity(entries) | result | rules.verdict(judged)
+    return identity(entries) | result | rules.verdict(entries, judged)
 
 
 def identity(entries: Table) -> Table:

@@ -5,6 +5,7 @@ from typing import Annotated, Literal
 from pydantic import AfterValidator, BeforeValidator, Field
 
 from prover.metrology import fixed
+from prover.metrology.calibration.vessels import SCALE_FACTORS
 from provertank.reading import Count, Number, Problem, Temperature, Text, measured, quantity
 
 
@@ -16,7 +17,8 @@ def _volume_unit(unit: object) -> str:
 
 
 def _scale_factor(number: str) -> str:
-    if not fixed.ONE // 2 <= fixed.parse(number) <= 2 * fixed.ONE:
+    low, high = SCALE_FACTORS
+    if not low <= fixed.parse(number) <= high:
         raise Problem(
             f"{number} is outside 0.5 to 2; it is the true volume of one unit of the scale"
         )

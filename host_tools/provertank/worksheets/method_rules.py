@@ -2,11 +2,13 @@
 
 from collections.abc import Iterator
 
+from prover.control.drain_rules import milliseconds
 from prover.metrology import fixed, units
 from prover.metrology.calibration import reference_meter
 from prover.metrology.fixed import ONE
 from provertank.worksheets.rules import at_most, range_percent, rule
 from provertank.worksheets.runs import Table
+from provertank.worksheets.tables import DRAIN_TOLERANCE
 
 _MOST_FILLS = 10
 _METER_RUNS = 5
@@ -20,6 +22,7 @@ def applying(entries: Table, result: Table, groups: list[Table]) -> Iterator[Tab
         most = max(len(run["fills"]) for run in runs)
         message = f"Fills in a run: {most}; at most {_MOST_FILLS} are advised."
         yield rule("fill-count", "ISO 8222 9.4.2, EURAMET 21 4.4", most <= _MOST_FILLS, message)
+        yield from _dripping(entries, [index for group in groups for index in group["runs"]])
     if entries["method"] == "iso-4267-2":
         yield _digits([result["runs"][index] for group in groups for index in group["runs"]])
     if entries["kind"] == "reference-meter":
@@ -32,6 +35,28 @@ def applying(entries: Table, result: Table, groups: list[Table]) -> Iterator[Tab
         yield _water(runs, "ISO 8222 B.3, EURAMET 21 3.6", "2")
         yield _steady_air(entries, runs)
         yield _wetting(entries)
+
+
+def _dripping(entries: Table, indexes: list[int]) -> Iterator[Table]:
+    """A measure's film is part of its volume too. The tolerance is that of the tank's drain."""
+    name, source = "dripping-times", "EURAMET 21 2.6"
+    certified = {measure["id"]: measure.get("drip_time") for measure in entries["measure"]}
+    times = [
+        (index, number, fill.get("drip_time"), certified[fill["measure"]])
+        for index in indexes
+        for number, fill in enumerate(entries["run"][index]["fills"], 1)
+    ]
+    tolerance = entries.get("drain", {}).get("tolerance", DRAIN_TOLERANCE)
+    for index, number, kept, due in times:
+        if kept and due and abs(milliseconds(kept) - milliseconds(due)) > milliseconds(tolerance):
+            found = f"Fill {number} of run {index + 1} dripped for {kept}, not {due} ± {tolerance}"
+            yield rule(name, source, False, found + "; make the run void.", decisive=True)
+            return
+    if all(kept and due for _, _, kept, due in times):
+        yield rule(name, source, True, "Every fill kept its dripping time.", decisive=True)
+    elif any(kept or due for _, _, kept, due in times):
+        message = "Not every fill, or not every measure, has its drip_time."
+        yield rule(name, source, None, message, decisive=True)
 
 
 def _liquid_temperatures(run: Table) -> list[int]:

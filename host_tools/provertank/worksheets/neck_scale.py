@@ -37,7 +37,8 @@ def calculate(entries: Table) -> Table:
         from provertank.uncertainty import neck_budget
 
         result["uncertainty"] = neck_budget(entries, pairs, result["marks"])
-    return identity(entries) | result | rules.verdict(list(_rules(entries, result, counted)))
+    judged = list(_rules(entries, result, counted))
+    return identity(entries) | result | rules.verdict(entries, judged)
 
 
 def _means(rows: list[Table], keys: tuple[str, ...]) -> Table:
@@ -96,6 +97,5 @@ def _rules(entries: Table, result: Table, counted: list[Table]) -> Iterator[Tabl
         factors = [fixed.parse(row["scale_factor"]) for row in counted]
         span = max(fixed.parse(row["span"]) for row in counted)
         spread = fixed.div(100 * (max(factors) - min(factors)) * span // ONE, nominal)
-        limit = entries.get("limits", {}).get("repeatability", _SCALE_ERROR)
         what = "The traverses differ, as a share of the tank, by"
-        yield rules.at_most("repeatability", "ISO 8222 11.1", what, spread, limit, decisive=True)
+        yield rules.repeatability(entries, "ISO 8222 11.1", what, spread, _SCALE_ERROR)

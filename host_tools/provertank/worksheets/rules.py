@@ -34,9 +34,23 @@ def at_most(
     return rule(name, source, size <= allowed, message, decisive)
 
 
-def verdict(judged: list[Table]) -> Table:
+def _range_is_required(entries: Table) -> bool:
+    """SOP 26 sets a range. ISO 8222 only reports custom, and has the runs go on until it is met."""
+    return "repeatability" in entries.get("limits", {}) or entries["method"].startswith("nist")
+
+
+def repeatability(entries: Table, source: str, what: str, percent: int, customary: str) -> Table:
+    limit = entries.get("limits", {}).get("repeatability", customary)
+    judged = at_most("repeatability", source, what, percent, limit, decisive=True)
+    if judged["outcome"] == "unmet" and not _range_is_required(entries):
+        judged["message"] += " Go on until consecutive runs agree, and make those before them void."
+    return judged
+
+
+def verdict(entries: Table, judged: list[Table]) -> Table:
     blocking = {each["name"] for each in judged if each["decisive"] and each["outcome"] == "unmet"}
-    outcome = "fail" if blocking - _UNFINISHED else "incomplete" if blocking else "pass"
+    unfinished = _UNFINISHED | (set() if _range_is_required(entries) else {"repeatability"})
+    outcome = "fail" if blocking - unfinished else "incomplete" if blocking else "pass"
     warnings = [
         {"name": each["name"], "message": f"{each['message']} [{each['source']}]"}
         for each in judged
@@ -88,8 +102,10 @@ def _needs(entries: Table) -> tuple[int, str, str]:
         return 5, "0.02 %", "SOP 26 2.4.9.9"
     if entries["kind"] == "reference-meter":
         return 5, "0.02 %", "ISO 8222 9.5.4 j)"
-    if entries["method"] == "euramet-21" and limits.nominal_volume(entries) > 200 * ONE:
-        return 2, "0.04 %", "EURAMET 21 4.2 f), ISO 8222 9.2 o)"
+    if entries["method"] == "euramet-21":
+        large, clause = (100, "4.2") if entries["procedure"] == "filling" else (200, "4.3")
+        if limits.nominal_volume(entries) > large * ONE:
+            return 2, "0.04 %", f"EURAMET 21 {clause} f), ISO 8222 9.2 o)"
     # 0.02 % either side for a field measure, and half that for a prover under pressure.
     return 3, "0.02 %" if "inside_diameter" in vessel(entries) else "0.04 %", "ISO 8222 9.2 o)"
 
@@ -102,8 +118,7 @@ def _repeats(entries: Table, groups: list[Table]) -> Iterator[Table]:
     yield rule("run-count", source, made >= needed, message, decisive=True)
     ranges = [fixed.parse(group["range_percent"]) for group in groups if "range_percent" in group]
     if ranges:
-        limit = stated.get("repeatability", allowed)
-        yield at_most("repeatability", source, "The runs span", max(ranges), limit, decisive=True)
+        yield repeatability(entries, source, "The runs span", max(ranges), allowed)
     else:
         yield rule("repeatability", source, None, "One run shows no repeatability.", decisive=True)
 

@@ -26,6 +26,8 @@ from provertank.worksheets import fields
 from provertank.worksheets.estimates import OfMass, OfMeasure
 from provertank.worksheets.fields import Capacity, Duration, Limit, MetalExpansion, Words
 
+DRAIN_TOLERANCE = "1 s"
+
 
 class _Shell(Strict):
     """A vessel's material. The certificate's coefficient wins over the material's."""
@@ -212,7 +214,7 @@ class Drain(Strict):
     first_min: Duration | None = None
     first_max: Duration | None = None
     final: Duration
-    tolerance: Duration = "1 s"
+    tolerance: Duration = DRAIN_TOLERANCE
     drop_interval: Duration | None = None
     cycle_valve: Flag | None = None
     pumped: Flag | None = None

@@ -1,6 +1,6 @@
 """The factors that take a prover's volume in a run to its base conditions."""
 
-from prover.errors import InputError
+from prover.errors import InputError, under
 from prover.metrology import liquids, materials
 from prover.metrology.calibration import vessels
 from prover.metrology.fixed import ONE, div, mul
@@ -8,21 +8,25 @@ from prover.metrology.units import read
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Callable
+
     from prover.metrology.calibration.vessels import Table
 
 
-def factors(setup: "Table", readings: "Table", t: int, compressibility: int) -> "dict[str, int]":
+def factors(
+    setup: "Table", readings: "Table", t: int, compressibility: "Callable[[int], int]"
+) -> "dict[str, int]":
     """Cts, Cps and Cpl. An open tank has no pressure, so its last two are 1."""
     prover = setup["prover"]
     pressure = read(readings, "prover_pressure", "pressure", 0)
     if pressure < 0:
         raise InputError("prover_pressure is below zero; give the gauge pressure")
-    compressibility = mul(compressibility, ONE + vessels.deviation(setup, "compressibility"))
-    return {
-        "cts": _cts(setup["method"], prover, readings, t),
-        "cps": vessels.under("prover_pressure: ", _cps, prover, pressure) if pressure else ONE,
-        "cpl": vessels.under("prover_pressure: ", liquids.cpl, compressibility, pressure),
-    }
+    terms = {"cts": _cts(setup["method"], prover, readings, t), "cps": ONE, "cpl": ONE}
+    if pressure:
+        beta = mul(compressibility(t), ONE + vessels.deviation(setup, "compressibility"))
+        terms["cps"] = under("prover_pressure: ", _cps, prover, pressure)
+        terms["cpl"] = under("prover_pressure: ", liquids.cpl, beta, pressure)
+    return terms
 
 
 def _cts(method: str, prover: "Table", readings: "Table", t: int) -> int:

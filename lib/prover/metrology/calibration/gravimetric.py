@@ -1,6 +1,6 @@
 """A measure or a prover calibrated by weighing its water."""
 
-from prover.errors import InputError
+from prover.errors import InputError, under
 from prover.metrology import air, liquids, units
 from prover.metrology.calibration import displacement, vessels
 from prover.metrology.fixed import ONE, constants, div, mul
@@ -16,8 +16,9 @@ _AIR_KEYS = (
     ("air_pressure", "pressure"),
     ("humidity", "percent"),
 )
+# Unless one is named, the first that holds in the conditions.
+_AIR_FORMULAS = ("cipm-2007", air.density), ("iso-8222", air.simple_density)
 
-_SOP_26_COMPRESSIBILITY = units.parse("3.2e-6 /psi", "compressibility")  # 3.2
 _CONVENTIONAL_DENSITY = 8000 * ONE
 _WEIGHT_DENSITIES = constants("2000 22000")
 
@@ -29,7 +30,9 @@ def compute_run(setup: "Table", readings: "Table") -> "Table":
         raise InputError("method must be one of " + ", ".join(METHODS))
     t_water = vessels.temperature(setup, readings, "water_temperature")
     t_prover = read(readings, "prover_temperature", "temperature", t_water)
-    density, compressibility = _water(setup, t_water)
+    liquid = _liquid(setup)
+    density = _density(setup, liquid, t_water)
+    compressibility = liquid.compressibility if method == "iso-8222" else _sop_26_compressibility
     terms = displacement.factors(setup, readings, t_prover, compressibility)
     terms["water_density"] = density
     weigh = (_iso_8222, _option_a, _option_b)[METHODS.index(method)]
@@ -41,16 +44,23 @@ def compute_run(setup: "Table", readings: "Table") -> "Table":
     )
 
 
-def _water(setup: "Table", t: int) -> "tuple[int, int]":
-    """Density and compressibility. SOP 26 takes air-saturated water (3.3) and a fixed figure."""
-    sop_26 = setup["method"] != "iso-8222"
-    liquid = liquids.load(setup.get("liquid", dict(vessels.WATER, air_saturated=sop_26)))
+def _liquid(setup: "Table") -> "liquids.Liquid":
+    """SOP 26 3.3 takes pure water to be saturated with air."""
+    table = dict(setup.get("liquid", vessels.WATER))
+    if setup["method"] != "iso-8222" and not ("salinity" in table or "relative_density" in table):
+        table.setdefault("air_saturated", True)
+    return liquids.load(table)
+
+
+def _density(setup: "Table", liquid: "liquids.Liquid", t: int) -> int:
     if liquid.base_density is None:
         raise InputError("liquid.base_density is missing")
-    density = mul(
-        mul(liquid.base_density, liquid.ctl(t)), ONE + vessels.deviation(setup, "density")
-    )
-    return density, _SOP_26_COMPRESSIBILITY if sop_26 else liquid.compressibility(t)
+    return mul(mul(liquid.base_density, liquid.ctl(t)), ONE + vessels.deviation(setup, "density"))
+
+
+def _sop_26_compressibility(t: int) -> int:
+    """3.2: the same at any temperature."""
+    return units.parse("3.2e-6 /psi", "compressibility")
 
 
 def _air_density(setup: "Table", *tables: "Table") -> int:
@@ -59,12 +69,14 @@ def _air_density(setup: "Table", *tables: "Table") -> int:
     for key, kind in _AIR_KEYS:
         stating = [table for table in tables if key in table] + [setup]
         conditions.append(read(stating[0], key, kind))
-    formula = air.simple_density if setup.get("air_formula") == "iso-8222" else air.density
-    try:
-        density = formula(*conditions)
-    except InputError as error:
-        raise InputError("%s of air_formula %s" % (error, setup.get("air_formula", "cipm-2007")))
-    return mul(density, ONE + vessels.deviation(setup, "air_density"))
+    refusals = []
+    for name, formula in _AIR_FORMULAS:
+        if setup.get("air_formula", name) == name:
+            try:
+                return mul(formula(*conditions), ONE + vessels.deviation(setup, "air_density"))
+            except InputError as error:
+                refusals.append("%s of air_formula %s" % (error, name))
+    raise InputError(", and ".join(refusals) or "air_formula must be cipm-2007 or iso-8222")
 
 
 def _iso_8222(setup: "Table", readings: "Table", terms: "dict[str, int]") -> int:
@@ -86,7 +98,7 @@ def _option_a(setup: "Table", readings: "Table", terms: "dict[str, int]") -> int
     for key in ("empty", "full"):
         weighing = readings.get(key, {})
         terms["air_density"] = _air_density(setup, weighing, readings)
-        loads.append(vessels.under(key + ".", _load, setup, weighing, 0, terms))
+        loads.append(under(key + ".", _load, setup, weighing, 0, terms))
     return _in_vacuum(loads[1] - loads[0], terms)
 
 
@@ -97,9 +109,9 @@ def _option_b(setup: "Table", readings: "Table", terms: "dict[str, int]") -> int
     drift = (before + after) // 2 - base
     terms["drift_correction"] = drift if setup.get("drift_sign") == "add" else -drift
     terms["air_density"] = _air_density(setup, weighing, readings)
-    load = vessels.under("full.", _load, setup, weighing, terms["drift_correction"], terms)
+    load = under("full.", _load, setup, weighing, terms["drift_correction"], terms)
     if "tare_mass" in weighing or "tare_weights" in weighing:
-        tare, density = vessels.under("full.", _summed, setup, weighing, "tare")
+        tare, density = under("full.", _summed, setup, weighing, "tare")
         load -= _in_air(tare, density, terms)
     return _in_vacuum(load, terms)
 

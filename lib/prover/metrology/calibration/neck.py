@@ -1,9 +1,9 @@
 """A neck's scale, from water added or withdrawn between its marks (ISO 8222 11, EURAMET 21 4.5)."""
 
-from prover.errors import InputError
+from prover.errors import InputError, under
 from prover.metrology import fixed
 from prover.metrology.calibration import vessels
-from prover.metrology.fixed import ONE, constants, div, mul
+from prover.metrology.fixed import ONE, div, mul
 from prover.metrology.units import read, within
 
 TYPE_CHECKING = False
@@ -11,8 +11,6 @@ if TYPE_CHECKING:
     from prover.metrology.calibration.vessels import Table
 
     Points = list[tuple[int, int]]  # a reading, and the true volume above some fixed level
-
-_SCALE_FACTORS = constants("0.5 2")
 
 
 def compute_run(setup: "Table", readings: "Table") -> "Table":
@@ -47,7 +45,7 @@ def _traverse(setup: "Table", readings: "Table") -> "Points":
         raise InputError("steps is missing")
     points = [(read(readings, "start_reading", "volume"), 0)]
     for i, step in enumerate(readings["steps"]):
-        points.append(vessels.under("step %d, " % (i + 1), _step, setup, readings, step, points))
+        points.append(under("step %d, " % (i + 1), _step, setup, readings, step, points))
     return points
 
 
@@ -59,7 +57,8 @@ def _step(setup: "Table", readings: "Table", step: "Table", points: "Points") ->
         raise InputError("scale_reading must move on in the same direction as before")
     if rise * added <= 0:
         raise InputError("added must be positive if the level rose, negative if it fell")
-    within("added / change of scale_reading", div(abs(added), abs(rise)), _SCALE_FACTORS, "")
+    factor = div(abs(added), abs(rise))
+    within("added / change of scale_reading", factor, vessels.SCALE_FACTORS, "")
     if "tank_temperatures" in readings or "temperature" in step:
         t_neck = vessels.temperature(setup, readings, "tank_temperatures")
         t = vessels.temperature(setup, step, "temperature") if "temperature" in step else t_neck

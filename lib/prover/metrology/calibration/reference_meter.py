@@ -1,6 +1,6 @@
 """A tank filled through a meter that was proved before and after (ISO 8222 9.5)."""
 
-from prover.errors import InputError
+from prover.errors import InputError, under
 from prover.metrology import fixed, proving, units
 from prover.metrology.calibration import vessels
 from prover.metrology.fixed import div, mul
@@ -18,7 +18,7 @@ def meter_factors(setup: "Table", when: str) -> "list[int]":
     if key in meter:
         return [units.within(key, units.read(meter, key, ""), _FACTORS, "")]
     results = [
-        vessels.under("%s %d: " % (when, i + 1), _prove, setup, "reference_tank", run)
+        under("%s %d: " % (when, i + 1), _prove, setup, "reference_tank", run)
         for i, run in enumerate(setup.get(when, ()))
         if run.get("status", "counted") == "counted"
     ]

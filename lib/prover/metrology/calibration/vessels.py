@@ -1,30 +1,21 @@
 """What the calibration methods share: the liquid, the reference measures and the scale."""
 
-from prover.errors import InputError
+from prover.errors import InputError, under
 from prover.metrology import fixed, liquids, materials, units
 from prover.metrology.fixed import ONE, constants, div, mul
 from prover.metrology.units import read, within
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable
     from typing import Any
 
     Table = dict[str, Any]
 
 WATER = {"kind": "water", "base_temperature": "20 degC"}
+SCALE_FACTORS = constants("0.5 2")
 
 _VOLUMES = constants("0.001 1e6")
-_SCALE_FACTORS = constants("0.5 2")
 _PLACES = 18  # the arithmetic's own last digits are dropped
-
-
-def under(prefix: str, function: "Callable[..., Any]", *arguments: "Any") -> "Any":
-    """Call a function, and say in its error which part of the input was at fault."""
-    try:
-        return function(*arguments)
-    except InputError as error:
-        raise InputError(prefix + str(error))
 
 
 def deviation(setup: "Table", name: str) -> int:
@@ -79,7 +70,7 @@ def _fill(setup: "Table", fill: "Table") -> "tuple[Table, int, int]":
 
 def _on_scale(vessel: "Table", readings: "Table", key: str, factor: str, volume: int) -> int:
     reading = within(key, read(readings, key, "volume", 0), (-volume // 10, volume // 10), "L")
-    return mul(within(factor, read(vessel, factor, "", ONE), _SCALE_FACTORS, ""), reading)
+    return mul(within(factor, read(vessel, factor, "", ONE), SCALE_FACTORS, ""), reading)
 
 
 def nominal_volume(vessel: "Table") -> int:

@@ -36,8 +36,7 @@ def _iso_8222(setup: "Table", readings: "Table", t_prover: int) -> "Table":
         total += corrected
         volumes = {"measured_volume": volume, "corrected_volume": corrected}
         rows.append(vessels.written(setup, volumes, factors))
-    compressibility = vessels.liquid(setup).compressibility(t_prover)
-    terms = displacement.factors(setup, readings, t_prover, compressibility)
+    terms = displacement.factors(setup, readings, t_prover, vessels.liquid(setup).compressibility)
     result = displacement.base_volume(setup, readings, total, terms)
     result["fills"] = rows
     return result
@@ -50,7 +49,7 @@ def _iso_4267(setup: "Table", readings: "Table", t_prover: int) -> "Table":
         corrected, row = _corrected_fill(setup, fill, typed, t_prover)
         total += corrected
         rows.append(row)
-    exact = displacement.factors(setup, readings, t_prover, _table_2(t_prover))
+    exact = displacement.factors(setup, readings, t_prover, _table_2)
     terms = {name: rounded(value, _FACTOR_PLACES) for name, value in exact.items()}
     terms["ccf"] = _combined(terms["cts"], terms["cps"], terms["cpl"])
     prover, unit = setup["prover"], setup["volume_unit"]
