@@ -183,3 +183,15 @@ def test_nothing_resumes_after_a_power_cut():
     assert bench.step == "idle" and len(bench.plant.times("fill on")) == 1
     bench.work()
     assert bench.statuses() == ["wet-down", "wet-down", "counted", "counted"]
+
+
+def test_worn_flash_does_not_stop_the_boot_or_the_cable():
+    bench = Bench()
+
+    def worn(*_):
+        raise OSError(5)
+
+    bench.rig.loader.module("controller.storage.journal").Journal.append = worn
+    app = bench.rig.loader.module("controller.app")
+    bench.rig.controller = app.Controller(bench.controller.hardware)
+    assert bench.call("identify")["seal_count"] == 1

@@ -136,6 +136,7 @@ def test_a_trip_drops_everything_in_the_tick_that_believes_it_and_latches(bench)
     bench.hold("tilted", 0, 20)
     bench.grant("drain_trim")
     bench.run(1)
+    assert bench.energised() == []
     bench.hold("estop", 1, 20)
     bench.grant("drain", trips=["estop"])
     bench.run(1)
@@ -193,6 +194,85 @@ def test_the_end_of_the_stream_and_the_first_long_gap_outlast_later_drops(bench)
     for level, ms in (1, 500), (0, 100), (1, 15):
         bench.hold("drain_flow", level, ms)
     assert bench.guard.streamed_at == bench.guard.slowed_at == bench.tick_at(1444)
+
+
+def test_only_the_flow_sensor_s_own_edges_time_a_drain(bench):
+    bench.run(300)
+    for level in 1, 0, 1, 0:
+        bench.hold("tilted", level, 300)
+    bench.hold("drain_flow", 1, 20)
+    assert bench.guard.streamed_at == bench.guard.slowed_at == -1
+
+
+def test_an_edge_at_tick_zero_is_an_edge():
+    bench = GuardBench(TICK_MASK)
+    bench.hold("drain_flow", 1, 300)
+    bench.hold("drain_flow", 0, 20)
+    assert bench.guard.streamed_at == 300
+
+
+def test_a_glitch_does_not_release_an_active_switch(bench):
+    bench.hold("level_stop", 1, 20)
+    bench.hold("level_stop", 0, 3)
+    bench.hold("level_stop", 1, 20)
+    assert bench.is_active("level_stop") and changed_at(bench, "level_stop") == bench.tick_at(1)
+
+
+def test_chatter_keeps_the_time_of_its_first_edge(bench):
+    for level in (1, 0) * 24 + (1,):
+        bench.hold("tilted", level, 1)
+    bench.hold("tilted", 0, 2)
+    bench.hold("tilted", 1, 1)
+    assert bench.is_active("tilted") and changed_at(bench, "tilted") == bench.tick_at(1)
+
+
+def test_every_change_is_announced(bench):
+    counts = [bench.guard.changes]
+    for change in [
+        *[lambda level=level: bench.hold("tilted", level, 11) for level in (1, 0)],
+        *[lambda: bench.grant("fill"), lambda: bench.guard.drop(0)],
+        *[bench.guard.shut_down] * 2,
+    ]:
+        change()
+        bench.run(1)
+        counts.append(bench.guard.changes)
+    assert len(set(counts)) == len(counts)
+
+
+def test_shutting_down_keeps_an_earlier_cause_and_stays_off(bench):
+    bench.guard.shut_down()
+    bench.grant("fill")
+    bench.run(1)
+    assert bench.on["fill"] == 0
+    bench.guard.trip = CLASH
+    bench.guard.shut_down()
+    assert bench.guard.trip == CLASH
+
+
+def test_the_fast_valve_counts_as_filling_and_is_driven_with_a_one(bench):
+    bench.grant("fill")
+    bench.grant("fill_fast")
+    bench.run(1)
+    assert (bench.on["fill"], bench.on["fill_fast"], bench.guard.trip) == (1, 1, 0)
+
+
+def test_a_stall_is_no_trip_once_the_last_lease_has_ended(bench):
+    bench.beating = False
+    bench.grant("drain", until_ms=2501)
+    bench.run(2600)
+    assert not bench.guard.trip
+
+
+def test_a_new_guard_is_not_alive_before_its_first_tick(bench):
+    assert bench.guard.alive is False
+
+
+def test_an_idle_guard_does_not_even_read_the_clock(bench):
+    bench.grant("fill", until_ms=2)
+    bench.run(3)
+    bench.guard._ticks_ms = None
+    bench.run(3)
+    assert not bench.guard.trip
 
 
 @pytest.fixture

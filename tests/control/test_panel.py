@@ -243,3 +243,12 @@ def test_the_countdown_outranks_the_run_s_number():
 )
 def test_the_countdown_shows_zero_only_when_due(ms, text):
     assert panel.countdown(ms and int(ms)) == text
+
+
+def test_a_bottom_reading_can_be_corrected_with_the_rest():
+    bench = Bench("bottom-neck").work("#=save")
+    bench.press("B#")
+    assert bench.screen[1] == "Bottom scale"
+    bench.type("0.5")
+    bench.work_to("full", run=2)
+    assert bench.runs()[1]["readings"]["bottom_reading"] == "0.5 L"
