@@ -2,7 +2,7 @@
 
 import gc
 
-from controller import panel
+from controller import overlay, panel
 from controller.commands import Commands
 from controller.exchange import Exchange
 from controller.guard import ERRORS, Guard
@@ -84,6 +84,7 @@ class Controller:
         tank, hardware = self.settings.tank, self.hardware
         fault = self.sequence.fault if self.sequence else None
         self.sequence = None
+        overlay.forget()
         gc.collect()
         if tank:
             fitted = tank["switches"]["fitted"]
@@ -91,10 +92,13 @@ class Controller:
             self.guard.watch(pins, milliseconds(tank["drain"]["drop_interval"]))
             hardware.configure(tank["sensors"])
             self.signals.sensors = hardware.sensors
-            self.sequence = Sequence(self.signals, tank, self.settings.job, self.identity())
+            self.sequence = Sequence(
+                self.signals, tank, self.settings.job, self.identity(), overlay.forget
+            )
             if fault:  # new settings acknowledge nothing, and the fault is on record already
                 self.sequence.fault = fault
                 self._fail(fault)
+        overlay.keep()
 
     def stand_down(self) -> None:
         """Before a restart: nothing can move any more, and that is no fault."""

@@ -1,8 +1,6 @@
 """What the laptop may ask of the controller, beside its journal."""
 
-import sys
-
-from controller import panel
+from controller import overlay, panel
 from controller.storage.journal import JournalFull
 from prover.control.signals import INPUTS, OUTPUTS
 from prover.errors import InputError
@@ -154,14 +152,11 @@ def _which(request: "Message") -> str:
 
 def _checked(what: str, document: "Any") -> "dict[str, Any]":
     """Validate on the device too. The schemas are large and seldom needed, so they are unloaded."""
-    package = sys.modules["prover.control"]
-    loaded = [name for name in ("schema", "tank", "job") if not hasattr(package, name)]
+    overlay.forget()
     try:
-        __import__("prover.control." + what)
-        tree: dict[str, Any] = getattr(package, what).check(document)
+        tree: dict[str, Any] = __import__("prover.control." + what, None, None, ["*"]).check(
+            document
+        )
         return tree
     finally:
-        for name in loaded:
-            if sys.implementation.name == "micropython" and hasattr(package, name):
-                delattr(package, name)
-                del sys.modules["prover.control." + name]
+        overlay.forget()

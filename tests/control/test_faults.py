@@ -375,8 +375,10 @@ def test_after_a_fault_no_valve_opens_until_the_other_has_had_time_to_close():
     bench.wait(1100)
     bench.press("#")
     bench.until(lambda: not bench.fault)
-    bench.work_to("fill").wait(100)
-    assert bench.last_ms("fill on") - bench.last_ms("drain off") > 4000
+    dropped_ms = bench.last_ms("drain off")
+    assert bench.now_ms - dropped_ms > 4000
+    bench.work_to("first_drain")
+    assert bench.last_ms("drain on") - dropped_ms > 4000
 
 
 def test_a_run_that_could_not_be_saved_ends_the_proving():

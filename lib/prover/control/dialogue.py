@@ -3,8 +3,11 @@
 # enters, * is the decimal point, A changes the sign or shows the next choice, B goes back.
 """
 
+from prover.control.interlocks import Fault
+from prover.control.signals import NEWS_MS
 from prover.errors import InputError
 from prover.metrology import units
+from prover.metrology.fixed import ONE
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -14,6 +17,7 @@ if TYPE_CHECKING:
 
 WIDTH = 20
 WARNING_MS = 3000
+USUAL_TEMPERATURES = (-25 * ONE, 50 * ONE)
 _MAX_CHARACTERS = 12
 _PAGE_MS = 2500
 _US_UNITS = {"temperature": "degF", "pressure": "psi", "density": "degAPI", "volume": "gal"}
@@ -161,3 +165,11 @@ def _tidy(entry: str) -> str:
     whole, _, decimals = entry.lstrip("-").partition(".")
     sign = "-" if entry[0] == "-" else ""
     return sign + (whole.lstrip("0") or "0") + ("." + decimals if decimals else "")
+
+
+def hurry_operator(sequence: "Sequence", due: int) -> None:
+    now, drain = sequence.signals.now, sequence.drain
+    sequence.buzzer = beeping(now, due)
+    if now > due + drain.tolerance_ms + NEWS_MS:
+        drain.timings["final_ms"] = now - drain.broke_at
+        raise Fault("final-drain-long")

@@ -11,6 +11,23 @@ def milliseconds(duration: str) -> int:
     return units.parse(duration, "time") * 1000 // fixed.ONE
 
 
+class Drain:
+    """One drain: its rules, its moments, and the timings that go on the record."""
+
+    def __init__(self, rules: "dict[str, Any]") -> None:
+        self.rules = rules
+        self.ends: str = rules["ends"]
+        self.final_ms = milliseconds(rules["final"])
+        self.tolerance_ms = milliseconds(rules["tolerance"])
+        self.first_max_ms = milliseconds(rules.get("first_max", "0 s"))
+        self.drop_interval_ms = milliseconds(rules.get("drop_interval", "0 s"))
+        self.timings: dict[str, Any] = {}
+        self.opened_at = self.broke_at = self.ended_at = self.dries_at = 0
+        self.bottom_reading: str | None = None
+        self.running = False
+        self.valid = False  # judged good, and nothing has touched the film since
+
+
 def judge(rules: "dict[str, Any]", drain: "dict[str, Any]") -> "str | None":
     """The name of the fault in a drain's timings, or None when it is valid."""
     two_stage = rules["ends"] != "single-stage"

@@ -1,43 +1,25 @@
 """The steps that drain the tank: timed to its certificate (ISO 8222 5.4.1), or just to empty it."""
 
 from prover.control import drain_rules, outflow
-from prover.control.dialogue import agrees, ask_scale, beeping, marked
-from prover.control.faults import Fault
-from prover.control.signals import NEWS_MS, mask
+from prover.control.dialogue import agrees, ask_scale, marked
+from prover.control.interlocks import Fault
+from prover.control.signals import mask
 from prover.control.valves import ALL_TRIPS
 from prover.metrology import fixed, units
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Generator
-    from typing import Any
 
     from prover.control.sequence import Sequence, Step, Wait
 
 LEASE_MARGIN_MS = 2000  # so that the sequence names a long drain before its lease runs out
 
 
-class Drain:
-    """One drain: its rules, its moments, and the timings that go on the record."""
-
-    def __init__(self, rules: "dict[str, Any]") -> None:
-        self.rules = rules
-        self.ends: str = rules["ends"]
-        self.final_ms = drain_rules.milliseconds(rules["final"])
-        self.tolerance_ms = drain_rules.milliseconds(rules["tolerance"])
-        self.first_max_ms = drain_rules.milliseconds(rules.get("first_max", "0 s"))
-        self.drop_interval_ms = drain_rules.milliseconds(rules.get("drop_interval", "0 s"))
-        self.timings: dict[str, Any] = {}
-        self.opened_at = self.broke_at = self.ended_at = self.dries_at = 0
-        self.bottom_reading: str | None = None
-        self.running = False
-        self.valid = False  # judged good, and nothing has touched the film since
-
-
 def open_drain(sequence: "Sequence") -> "Step":
     signals, valve = sequence.signals, sequence.drain_valve
     sequence.interlocks.check_before_opening()
-    drain = sequence.drain = Drain(sequence.session.setup["drain"])
+    drain = sequence.drain = drain_rules.Drain(sequence.session.setup["drain"])
     drain.running, sequence.tank_is_full = True, False
     if sequence.run:
         sequence.run["drain"] = drain.timings
@@ -126,7 +108,7 @@ def empty(sequence: "Sequence") -> "Step":
     """Let the tank run out, untimed. It is the remedy for most faults, so no switch may bar it."""
     signals, valve, fill = sequence.signals, sequence.drain_valve, sequence.fill_valve
     outcome = "proving" if sequence.session else "no proving"
-    drain = sequence.drain = Drain(sequence.tank["drain"])
+    drain = sequence.drain = drain_rules.Drain(sequence.tank["drain"])
     if fill.closed_switch and not fill.is_seated():
         if not (yield from agrees(sequence, "Fill valve is open", "Supply shut off?")):
             return outcome
@@ -150,14 +132,6 @@ def empty(sequence: "Sequence") -> "Step":
     yield from valve.shut()
     fill.position = "closed"
     return outcome
-
-
-def hurry_operator(sequence: "Sequence", due: int) -> None:
-    now, drain = sequence.signals.now, sequence.drain
-    sequence.buzzer = beeping(now, due)
-    if now > due + drain.tolerance_ms + NEWS_MS:
-        drain.timings["final_ms"] = now - drain.broke_at
-        raise Fault("final-drain-long")
 
 
 def _start_pump(sequence: "Sequence", limit: int) -> None:

@@ -40,15 +40,3 @@ FAULTS = {
     "power-cut": ("Power failed in run", "Close any hand valve and check the supply"),
     "interrupted": ("Restarted in a run", "Close any hand valve and pull the log"),
 }
-
-# Inputs that drop every output, in the order in which a first cause is chosen.
-TRIPS = (
-    ("estop", "estop"),
-    ("high_high", "overfill"),
-    ("earth_lost", "earth-lost"),
-    ("tilted", "tilted"),
-)
-
-
-class Fault(Exception):
-    """Raised by a step or an interlock, with a name from FAULTS and an optional detail."""

@@ -2,7 +2,7 @@
 
 from prover.control import readings
 from prover.control.dialogue import shown
-from prover.control.faults import Fault
+from prover.control.interlocks import Fault
 from prover.control.signals import mask
 from prover.metrology import fixed, units
 

@@ -1,8 +1,7 @@
 """Valves that the operator works: the controller prompts, watches and times."""
 
-from prover.control.dialogue import marked, wait_for_mark
-from prover.control.draining import hurry_operator
-from prover.control.faults import Fault
+from prover.control.dialogue import hurry_operator, marked, wait_for_mark
+from prover.control.interlocks import Fault
 from prover.control.signals import mask
 from prover.control.valves import Valve
 

@@ -1,6 +1,5 @@
 """Checks made in every pass, before the step. Each raises the Fault that it finds."""
 
-from prover.control.faults import TRIPS, Fault
 from prover.control.signals import mask
 
 TYPE_CHECKING = False
@@ -16,6 +15,18 @@ _NEAR_NECK = mask("level_slow", "level_stop")
 
 # If the first is active and the second is not, one of them lies.
 _IMPLIES = (("level_stop", "level_slow"), ("level_slow", "level_low"), ("level_stop", "level_low"))
+
+# Inputs that drop every output, in the order in which a first cause is chosen.
+TRIPS = (
+    ("estop", "estop"),
+    ("high_high", "overfill"),
+    ("earth_lost", "earth-lost"),
+    ("tilted", "tilted"),
+)
+
+
+class Fault(Exception):
+    """Raised by a step or an interlock, with a name from FAULTS and an optional detail."""
 
 
 class Interlocks:

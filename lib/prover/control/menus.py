@@ -1,8 +1,6 @@
 """The steps in which the controller waits for the operator to choose."""
 
 from prover.control.dialogue import agrees, explain, key_among, marked, wrapped
-from prover.control.faults import FAULTS
-from prover.control.proving import choose_proving
 from prover.errors import InputError
 
 TYPE_CHECKING = False
@@ -10,8 +8,6 @@ if TYPE_CHECKING:
     from prover.control.sequence import Sequence, Step, Wait
     from prover.control.session import Session
 
-# The tank is full or draining in these steps, so the fill key is refused.
-NO_FILL = ("full", "open_drain", "first_drain", "final_drain", "bottom_wait", "empty")
 _UNREAD_MS = 1000  # a # this soon after a fault was meant for the screen before
 
 
@@ -40,6 +36,8 @@ def choose(sequence: "Sequence") -> "Step":
 
             session: Session = Transfer(sequence)
         else:
+            from prover.control.proving import choose_proving
+
             session = yield from choose_proving(sequence)
     except InputError as error:
         yield from explain(sequence, str(error), "B=back")
@@ -108,6 +106,8 @@ def valve_test(sequence: "Sequence") -> "Step":
 
 def fault(sequence: "Sequence") -> "Step":
     """Latched until the hand valves are closed and # is pressed on the keypad."""
+    from prover.control.faults import FAULTS
+
     signals = sequence.signals
     what, remedy = FAULTS[sequence.fault or ""]
     readable_at = signals.now + _UNREAD_MS

@@ -1,10 +1,9 @@
 """Proving a meter: choosing it, reading it, and knowing when its runs are enough."""
 
-from prover.control.dialogue import ask_quantity, panel_unit, pick, type_number
-from prover.control.faults import Fault
-from prover.control.readings import USUAL_TEMPERATURES, note
-from prover.control.session import Session, stated
-from prover.metrology import fixed, proving, units, verdict
+from prover.control.dialogue import USUAL_TEMPERATURES, ask_quantity, panel_unit, pick, type_number
+from prover.control.interlocks import Fault
+from prover.control.session import Session, note, stated
+from prover.metrology import fixed, units
 from prover.metrology.fixed import ONE
 
 TYPE_CHECKING = False
@@ -37,6 +36,8 @@ class Proving(Session):
     def __init__(
         self, sequence: "Sequence", meter: "dict[str, Any]", product: "dict[str, Any]"
     ) -> None:
+        from prover.metrology import proving
+
         super().__init__(sequence, product["name"])
         self._meter = meter
         self._runs: list[dict[str, Any]] = []  # the counted ones since the last adjustment
@@ -106,6 +107,8 @@ class Proving(Session):
                 note(run, name, typed)
 
     def compute(self, readings: "dict[str, Any]") -> "dict[str, str]":
+        from prover.metrology import proving
+
         result = proving.compute_run(self.setup, readings)
         return {name: result[name] for name in ("meter_factor", "error_percent")}
 
@@ -117,6 +120,8 @@ class Proving(Session):
         self._last_end = run["readings"].get("meter_end")
         self._runs.append(stated(run, "status flow_rate result"))
         self.result_line = _result_line(run["result"])
+        from prover.metrology import verdict
+
         judged = verdict.judge(self.setup, self._runs, warn=False)
         tried = sum(each.get("flow_rate") == run.get("flow_rate") for each in self._runs)
         if judged["groups"][-1]["repeatable"] or tried >= self.setup["limits"]["max_runs"]:

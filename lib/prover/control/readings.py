@@ -1,10 +1,17 @@
 """A run's readings, measured or typed: taking them, and having the operator confirm them."""
 
-from prover.control.dialogue import WIDTH, ask_quantity, ask_scale, explain, key_among
-from prover.control.faults import Fault
+from prover.control.dialogue import (
+    USUAL_TEMPERATURES,
+    WIDTH,
+    ask_quantity,
+    ask_scale,
+    explain,
+    key_among,
+)
+from prover.control.interlocks import Fault
+from prover.control.session import note
 from prover.errors import InputError
 from prover.metrology import units
-from prover.metrology.fixed import ONE
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -13,7 +20,6 @@ if TYPE_CHECKING:
 
     from prover.control.sequence import Sequence, Step, Wait
 
-USUAL_TEMPERATURES = (-25 * ONE, 50 * ONE)
 _LABELS = {
     "scale_reading": "Scale",
     "bottom_reading": "Bottom",
@@ -50,13 +56,6 @@ def read_delivered(sequence: "Sequence") -> "Step":
 def take_bottom_reading(sequence: "Sequence") -> None:
     if sequence.drain.bottom_reading:
         note(sequence.run, "bottom_reading", sequence.drain.bottom_reading)
-
-
-def note(run: "dict[str, Any]", name: str, quantity: "Any") -> None:
-    """Keep a reading, and say on the record that it was typed."""
-    run["readings"][name] = quantity
-    if name not in run["typed"]:
-        run["typed"].append(name)
 
 
 def spread_is_small(sequence: "Sequence", temperatures: "list[int]") -> bool:

@@ -3,11 +3,14 @@
 A step is a generator. It yields once a pass while it waits, returns an outcome that the table maps
 to the next step, or raises a Fault, which leads from any step to "fault". It reads only `signals`
 and acts only by leaving `orders` for the guard, `requests` for the journal and words for the panel.
+
+A board cannot hold all the steps and all the metrology at once. So the table gives only names,
+and what stays in RAM imports a step's module or a calculation inside the function that uses it.
 """
 
-from prover.control import draining, filling, interlocks, menus, readings, session
-from prover.control.drain_rules import milliseconds
-from prover.control.faults import Fault
+from prover.control import interlocks
+from prover.control.drain_rules import Drain, milliseconds
+from prover.control.interlocks import Fault
 from prover.control.meter_watch import MeterWatch
 from prover.control.signals import OUTPUTS, STALL_MS, Signals
 from prover.control.valves import fitted_valve
@@ -22,38 +25,40 @@ if TYPE_CHECKING:
 
 # step: (title, procedure, whether liquid moves or time is measured, {outcome: next step})
 # fmt: off
-STEPS: "dict[str, tuple[str, Callable[[Sequence], Step], bool, dict[str, str]]]" = {
-    "idle": ("Idle", menus.idle, False,
+STEPS: "dict[str, tuple[str, str, bool, dict[str, str]]]" = {
+    "idle": ("Idle", "menus.idle", False,
              {"prove": "choose", "calibrate": "choose", "empty": "empty", "test": "valve_test"}),
-    "choose": ("Choose", menus.choose, False, {"opened": "ready", "cancelled": "idle"}),
-    "ready": ("Ready", menus.ready, False, {"run": "begin", "empty": "empty", "end": "idle"}),
-    "begin": ("Start", session.begin, False, {"fill": "fill", "pour": "pour"}),
-    "fill": ("Fill", filling.fill, True,
+    "choose": ("Choose", "menus.choose", False, {"opened": "ready", "cancelled": "idle"}),
+    "ready": ("Ready", "menus.ready", False, {"run": "begin", "empty": "empty", "end": "idle"}),
+    "begin": ("Start", "session.begin", False, {"fill": "fill", "pour": "pour"}),
+    "fill": ("Fill", "filling.fill", True,
              {"filled": "settle", "wetted": "full", "leak test": "leak_test"}),
-    "pour": ("Pour", filling.pour, True, {"filled": "settle"}),
-    "settle": ("Settle", filling.settle, True, {"stable": "read"}),
-    "leak_test": ("Leak test", filling.leak_test, True, {"tight": "full"}),
-    "read": ("Readings", readings.read_full, False, {"measured": "record", "deliver": "full"}),
-    "record": ("Saving", session.record, False, {"tank full": "full", "tank empty": "ready"}),
-    "full": ("Full", menus.full, False, {"drain": "open_drain", "leak test": "leak_test"}),
-    "open_drain": ("Drain", draining.open_drain, True,
+    "pour": ("Pour", "filling.pour", True, {"filled": "settle"}),
+    "settle": ("Settle", "filling.settle", True, {"stable": "read"}),
+    "leak_test": ("Leak test", "filling.leak_test", True, {"tight": "full"}),
+    "read": ("Readings", "readings.read_full", False, {"measured": "record", "deliver": "full"}),
+    "record": ("Saving", "session.record", False, {"tank full": "full", "tank empty": "ready"}),
+    "full": ("Full", "menus.full", False, {"drain": "open_drain", "leak test": "leak_test"}),
+    "open_drain": ("Drain", "draining.open_drain", True,
                    {"two stages": "first_drain", "one stage": "final_drain"}),
-    "first_drain": ("First drain", draining.first_drain, True,
+    "first_drain": ("First drain", "draining.first_drain", True,
                     {"drops": "final_drain", "bottom neck": "bottom_wait"}),
-    "final_drain": ("Final drain", draining.final_drain, True,
+    "final_drain": ("Final drain", "draining.final_drain", True,
                     {"closed": "judge", "flow resumed": "first_drain"}),
-    "bottom_wait": ("Final drain", draining.bottom_wait, True, {"read": "judge"}),
-    "judge": ("Drained", draining.judge, False,
+    "bottom_wait": ("Final drain", "draining.bottom_wait", True, {"read": "judge"}),
+    "judge": ("Drained", "draining.judge", False,
               {"valid": "ready", "wetted": "record", "delivered": "read_meter"}),
-    "read_meter": ("Readings", readings.read_delivered, False, {"measured": "record"}),
-    "empty": ("Emptying", draining.empty, True, {"proving": "ready", "no proving": "idle"}),
-    "valve_test": ("Valve test", menus.valve_test, True, {"done": "idle"}),
-    "fault": ("FAULT", menus.fault, False, {"proving": "ready", "no proving": "idle"}),
+    "read_meter": ("Readings", "readings.read_delivered", False, {"measured": "record"}),
+    "empty": ("Emptying", "draining.empty", True, {"proving": "ready", "no proving": "idle"}),
+    "valve_test": ("Valve test", "menus.valve_test", True, {"done": "idle"}),
+    "fault": ("FAULT", "menus.fault", False, {"proving": "ready", "no proving": "idle"}),
 }
 # fmt: on
 
 # With no run open, these steps have nothing to abort.
 _RESTING = ("idle", "ready", "record", "full", "fault")
+# The tank is full or draining in these steps, so the fill key is refused.
+_NO_FILL = ("full", "open_drain", "first_drain", "final_drain", "bottom_wait", "empty")
 _NOTICE_MS = 2500
 _ABORT_QUESTION = "D again voids run"
 
@@ -65,6 +70,7 @@ class Sequence:
         tank: "dict[str, Any]",
         job: "dict[str, Any] | None",
         identity: "dict[str, Any]",
+        make_room: "Callable[[], None]" = lambda: None,
     ) -> None:
         self.signals = signals
         self.tank = tank
@@ -89,13 +95,15 @@ class Sequence:
 
         self.session: Any = None  # the open proving or calibration
         self.run: dict[str, Any] = {}  # the record of the run under way, if there is one
-        self.drain = draining.Drain(tank["drain"])  # the latest
+        self.drain = Drain(tank["drain"])  # the latest
         self.meter = MeterWatch(signals)
         self.tank_is_full = False
         self.fault: str | None = None
         self.fault_detail = ""
         self.valve_times: dict[str, Any] | None = None  # set to {} to ask for the valve test
 
+        self._make_room = make_room  # forgets the modules that earlier steps imported
+        self._module = ""
         self.outcome = ""
         self._advanced_at = signals.now
         self._enter("idle")
@@ -189,7 +197,7 @@ class Sequence:
     def _take_key(self, key: str) -> None:
         asked = self.notice == _ABORT_QUESTION and self.signals.now < self.notice_until
         self.notice_until = 0
-        if key == "1" and self.step in menus.NO_FILL:
+        if key == "1" and self.step in _NO_FILL:
             self.tell("No fill: drain first")
         elif key == "D" and self.run and not (self.timed or asked):
             self.tell(_ABORT_QUESTION)  # nothing moves, and D is next to # for a gloved finger
@@ -213,7 +221,20 @@ class Sequence:
         self.step = step
         self.show("", "", "Wait")
         self.buzzer = False
-        self._procedure = STEPS[step][1](self)
+        self._procedure = self._perform(*STEPS[step][1].split("."))
+
+    def _perform(self, module: str, procedure: str) -> "Step":
+        module = "prover.control." + module
+        if module != self._module:
+            if self.orders:
+                yield  # reading flash takes a while, so they go out first
+            self._make_room()
+            __import__(module)
+            self._module = module
+            if self.timed:
+                yield  # to start with a fresh clock
+        outcome: str = yield from getattr(__import__(module, None, None, ["*"]), procedure)(self)
+        return outcome
 
     def _void(self, run: "dict[str, Any]", reason: str) -> None:
         run["status"], run["reason"] = "void", reason

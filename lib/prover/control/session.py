@@ -40,6 +40,13 @@ def record(sequence: "Sequence") -> "Step":
     return "tank full" if sequence.tank_is_full else "tank empty"
 
 
+def note(run: "dict[str, Any]", name: str, quantity: "Any") -> None:
+    """Keep a reading, and say on the record that it was typed."""
+    run["readings"][name] = quantity
+    if name not in run["typed"]:
+        run["typed"].append(name)
+
+
 def stated(table: "dict[str, Any]", keys: str) -> "dict[str, Any]":
     return {
         key: table[key]

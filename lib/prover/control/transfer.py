@@ -2,13 +2,10 @@
 
 from prover.control.dialogue import ask_quantity, beeping, marked, pick, wait_for_mark
 from prover.control.drain_rules import milliseconds
-from prover.control.faults import Fault
-from prover.control.filling import use_drain
-from prover.control.readings import note
-from prover.control.session import Session
+from prover.control.interlocks import Fault
+from prover.control.session import Session, note
 from prover.errors import InputError
 from prover.metrology import fixed, units
-from prover.metrology.calibration import transfer
 from prover.metrology.fixed import ONE
 
 TYPE_CHECKING = False
@@ -84,6 +81,8 @@ class Transfer(Session):
         note(sequence.run, "added", added)
 
     def compute(self, readings: "dict[str, Any]") -> "dict[str, str]":
+        from prover.metrology.calibration import transfer
+
         result = transfer.compute_run(self.setup, readings)
         return {name: result[name] for name in ("volume", "indication_error")}
 
@@ -120,6 +119,8 @@ class Transfer(Session):
         sequence.show("Pour " + measure["id"], "from its mark", "# as you open it", dries_at)
         yield from wait_for_mark(sequence)
         if not number:
+            from prover.control.filling import use_drain
+
             use_drain(sequence, signals.now)
         sequence.show("Pouring " + measure["id"], "", "# when flow is drops")
         yield from wait_for_mark(sequence)

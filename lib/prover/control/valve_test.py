@@ -1,6 +1,6 @@
 """Commissioning: open and close each powered valve once, and keep its travel times."""
 
-from prover.control.faults import Fault
+from prover.control.interlocks import Fault
 from prover.control.signals import mask
 
 TYPE_CHECKING = False

@@ -1,6 +1,6 @@
 """A powered valve, with or without limit switches. hand_valves.py has the other kind."""
 
-from prover.control.faults import TRIPS, Fault
+from prover.control.interlocks import TRIPS, Fault
 from prover.control.signals import mask
 
 TYPE_CHECKING = False

@@ -8,21 +8,21 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-# The error allowed in %, then the figure of which two fifths is the range allowed:
-# line A for an accuracy class, the maintenance tolerance for Handbook 44.
+# In hundredths of a percent: the error allowed, then the figure of which two fifths is the range
+# allowed. That is line A for an accuracy class, the maintenance tolerance for Handbook 44.
 # fmt: off
 PRESETS = {
-    "class-0.3-a": "0.3 0.3", "class-0.3-b": "0.2 0.3",
-    "class-0.5-a": "0.5 0.5", "class-0.5-b": "0.3 0.5",
-    "class-1.0-a": "1.0 1.0", "class-1.0-b": "0.6 1.0",
-    "class-1.5-a": "1.5 1.5", "class-1.5-b": "1.0 1.5",
-    "class-2.5-a": "2.5 2.5", "class-2.5-b": "1.5 2.5",
-    "hb44-wholesale-acceptance": "0.2 0.3",
-    "hb44-wholesale-maintenance": "0.3 0.3",
-    "hb44-wholesale-special": "0.5 0.3",
-    "hb44-vehicle-acceptance": "0.15 0.3",
-    "hb44-vehicle-maintenance": "0.3 0.3",
-    "hb44-vehicle-special": "0.45 0.3",
+    "class-0.3-a": (30, 30), "class-0.3-b": (20, 30),
+    "class-0.5-a": (50, 50), "class-0.5-b": (30, 50),
+    "class-1.0-a": (100, 100), "class-1.0-b": (60, 100),
+    "class-1.5-a": (150, 150), "class-1.5-b": (100, 150),
+    "class-2.5-a": (250, 250), "class-2.5-b": (150, 250),
+    "hb44-wholesale-acceptance": (20, 30),
+    "hb44-wholesale-maintenance": (30, 30),
+    "hb44-wholesale-special": (50, 30),
+    "hb44-vehicle-acceptance": (15, 30),
+    "hb44-vehicle-maintenance": (30, 30),
+    "hb44-vehicle-special": (45, 30),
 }
 # fmt: on
 _PERCENTAGES = constants("0.0001 20")
@@ -60,7 +60,7 @@ def _percentage(limits: "dict[str, Any]", key: str) -> int:
 def _preset(name: str, setup: "dict[str, Any]") -> "tuple[int, int, str]":
     if name not in PRESETS:
         raise InputError("preset must be one of " + ", ".join(sorted(PRESETS)))
-    max_error, basis = constants(PRESETS[name])
+    max_error, basis = (hundredths * ONE // 100 for hundredths in PRESETS[name])
     family, group, line = name.split("-")
     if family == "hb44":
         meters = "vehicle-tank" if group == "vehicle" else group

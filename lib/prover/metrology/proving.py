@@ -1,7 +1,7 @@
 """One run of a meter against a proving tank, by each of three methods."""
 
 from prover.errors import InputError
-from prover.metrology import fixed, limits, liquids, materials, units
+from prover.metrology import fixed, liquids, materials, units
 from prover.metrology.fixed import ONE, constants, div, mul, rounded, significant
 from prover.metrology.units import read, within
 
@@ -24,6 +24,8 @@ _PRESSURES = fixed.parse("-101.325"), liquids.PRESSURES[1]
 
 def check_setup(setup: "dict[str, Any]") -> None:
     """Refuse a setup with which no run could be computed or judged."""
+    from prover.metrology import limits  # which a board has no room for while it computes a run
+
     _Proving(setup)
     _under("limits.", limits.resolve, setup)
     if read(setup["liquid"], "viscosity", "viscosity", ONE) <= 0:
