@@ -20,8 +20,12 @@ check: .venv/installed-dev .venv/stubs/stdlib
 	    $(BIN)/mypy --config-file firmware/mypy.ini firmware boards/$$board/board.py || exit 1; \
 	done
 
-bench: .venv/installed-dev
+bench: .venv/installed-dev build/udecimal/jepler_udecimal
 	$(BIN)/python -m tests.bench
+
+# Only for comparison. Its dependencies stand in for CircuitPython, which is not needed here.
+build/udecimal/jepler_udecimal: | .venv/pyvenv.cfg
+	$(PIP) install --no-deps --target build/udecimal jepler-circuitpython-udecimal==1.0.13
 
 .venv/pyvenv.cfg:
 	$(PYTHON) -c "import sys; sys.exit(sys.version_info < (3, 11) and 'Python 3.11 or later is needed: try make PYTHON=python3.11')"

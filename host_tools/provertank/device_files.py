@@ -8,6 +8,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import prover
+from provertank import compaction
 from provertank.errors import UserError
 
 _PACKAGE = Path(__file__).resolve().parent
@@ -41,8 +42,17 @@ def _only_for_the_laptop(source: Path) -> bool:
 
 def image(board: str) -> dict[str, bytes]:
     """The compiled program by its paths on the board, with CONTENTS last."""
+    # Reading as text makes line ends uniform, so that a Windows checkout gives the same hash.
+    texts = {path: file.read_text(encoding="utf-8") for path, file in sources(board).items()}
+    try:
+        shared = compaction.shared_names(texts.values())
+    except SyntaxError as error:
+        line = (error.text or "").strip()
+        raise UserError(
+            f"cannot compile `{line}` ({error.msg}): correct or reinstall it."
+        ) from None
     with ThreadPoolExecutor() as pool:
-        return with_contents(dict(pool.map(_built, *zip(*sources(board).items(), strict=True))))
+        return with_contents(dict(pool.map(lambda path: _built(path, texts[path], shared), texts)))
 
 
 def with_contents(files: dict[str, bytes]) -> dict[str, bytes]:
@@ -57,23 +67,22 @@ def firmware_hash(files: dict[str, bytes]) -> str:
     return files[CONTENTS][:16].decode()
 
 
-def _built(device_path: str, source: Path) -> tuple[str, bytes]:
-    # Line ends are made uniform so that a Windows checkout gives the same hash.
-    text = source.read_bytes().replace(b"\r\n", b"\n")
+def _built(device_path: str, text: str, shared: frozenset[str]) -> tuple[str, bytes]:
     if not device_path.startswith("/lib/"):
-        return device_path, text  # a board runs boot.py and main.py only as source
-    return device_path.removesuffix(".py") + ".mpy", _compiled(
-        device_path.removeprefix("/lib/"), text
-    )
+        return device_path, text.encode()  # a board runs boot.py and main.py only as source
+    stem = device_path.removesuffix(".py")
+    # Tracebacks give the module's name for the file's, because that name is in RAM anyway.
+    module = stem.removeprefix("/lib/").removesuffix("/__init__").replace("/", ".")
+    return stem + ".mpy", _compiled(module, text, shared)
 
 
 @functools.cache
-def _compiled(name: str, text: bytes) -> bytes:
+def _compiled(name: str, text: str, shared: frozenset[str]) -> bytes:
     import mpy_cross
 
     with TemporaryDirectory() as folder:
         source, output = Path(folder, "module.py"), Path(folder, "module.mpy")
-        source.write_bytes(text)
+        source.write_bytes(compaction.shortened(text, shared).encode())
         compiler = mpy_cross.run("-s", name, "-o", output, source, stderr=subprocess.PIPE)
         complaint = compiler.communicate()[1].decode(errors="replace")
         if compiler.returncode:
