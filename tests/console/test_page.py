@@ -92,7 +92,7 @@ def changed_example(what, name, folder, changes):
 
 def test_a_trainee_injects_a_fault_and_recovers(page, start_console):
     start_training(page, start_console)
-    page.get_by_role("button", name="5×", exact=True).click()
+    page.get_by_role("button", name="1×", exact=True).click()
     press(page, "1", "Filling")
     expect(page.locator("#fill-valve .state")).to_have_text("open")
     page.get_by_label("Fault").select_option(label="Earth clamp falls off")

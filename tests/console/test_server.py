@@ -8,6 +8,7 @@ from urllib.parse import urlsplit
 
 import pytest
 
+from provertank import link
 from provertank.archive import open_archive, verify
 from provertank.console import coach, live, mishaps, serving
 from provertank.console.connection import Connection
@@ -49,7 +50,7 @@ def served(tmp_path_factory):
     folder = tmp_path_factory.mktemp("archive")
     records = [
         (1_767_268_800, "proving", SETUP),
-        *[(1_767_268_800, "run", wet_down() | {"number": 1})] * 400,
+        *[(1_767_268_800, "run", wet_down() | {"number": 1})] * 60,
     ]
     with launch(remote_key=True, records=records) as sim, serving.console(sim.port, folder) as url:
         yield sim, url, folder
@@ -102,15 +103,26 @@ def test_a_bad_request_gets_a_sentence(served, path, body, status):
     assert response.status == status and json.loads(response.body)["error"]
 
 
-def test_stop_is_obeyed_in_the_midst_of_a_pull(served):
+def test_stop_is_obeyed_in_the_midst_of_a_pull(served, monkeypatch):
     _, address, folder = served
+    pull, stopped = link.pull, threading.Event()
+
+    def slow_pull(client, archive, progress):
+        def linger(done, total):
+            while done and not stopped.wait(0.01):
+                progress(done, total)
+
+        return pull(client, archive, linger)
+
+    monkeypatch.setattr(link, "pull", slow_pull)
     eventually(lambda: ask(address, "pull", {"now": True}).status == 200)
-    eventually(lambda: state(address)["pull"].get("fraction", 1))
+    eventually(lambda: state(address)["pull"]["fraction"])
     assert ask(address, "stop", {"now": True}).status == 200
     assert state(address)["pull"]["running"]
-    assert eventually(lambda: state(address)["pull"].get("message")).startswith("Pulled 40")
+    stopped.set()
+    assert eventually(lambda: state(address)["pull"].get("message")).startswith("Pulled 6")
     with open_archive(folder) as archive:
-        assert len(archive.proving(None).runs) == 400 and not verify(archive)
+        assert len(archive.proving(None).runs) == 60 and not verify(archive)
 
 
 def test_each_start_has_its_own_token(served, tmp_path):

@@ -32,7 +32,7 @@ def prover(monkeypatch, capsys, tmp_path):
         monkeypatch.setattr("sys.argv", ["prover", *map(str, arguments)])
         with pytest.raises(SystemExit) as ended:
             cli.main()
-        printed = capsys.readouterr()
-        return SimpleNamespace(returncode=ended.value.code, stdout=printed.out, stderr=printed.err)
+        status, printed = ended.value.code or 0, capsys.readouterr()
+        return SimpleNamespace(returncode=status, stdout=printed.out, stderr=printed.err)
 
     return run

@@ -121,6 +121,12 @@ def test_repeatability_keeps_as_found_and_as_left_apart(studies):
     assert (adjusted["flags"], scattered["flags"]) == ([], ["scatter"])
 
 
+def test_a_long_history_is_charted_by_its_newest_hundred(studies):
+    (meter,) = studies(proved(*STEADY * 18), meter="M-1")
+    (chart,) = meter.charts()
+    assert (len(meter.points), chart.count("<circle")) == (108, 100)
+
+
 def test_the_command_prints_and_charts(prover, tmp_path):
     proved(*STEADY, 1003.15).add([wet_down()], meter={"id": "M-2"}).into(tmp_path)
     done = prover("history", "--archive", tmp_path, "--json", "--out", tmp_path / "h.pdf")

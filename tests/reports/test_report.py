@@ -208,7 +208,7 @@ def test_an_edited_record_is_refused_loudly_on_every_page(report, tmp_path, chan
     shown = report(tmp_path)
     assert_says(shown[:1], "DO NOT SIGN", "record 3")
     assert all("NOT VERIFIED" in page for page in shown)
-    assert "PASS" not in squeezed(shown)
+    assert not re.search(r"\bpass\b", " ".join(shown), re.IGNORECASE)
 
 
 @pytest.mark.parametrize(

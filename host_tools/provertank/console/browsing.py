@@ -40,7 +40,10 @@ def proving(folder: Path | None, reference: str) -> dict[str, Any]:
             "outcome": summary.outcome(checked, trusted=not findings),
             "warnings": summary.warnings(checked),
             "chart": error_chart(checked, notation),
-            "tables": [summary.results(checked, notation), run_table(checked, notation)],
+            "tables": [
+                summary.results(checked, notation, not findings),
+                run_table(checked, notation),
+            ],
         }
 
 

@@ -6,7 +6,7 @@ MOMENTARY = ("power-cut", "flow-resumes")
 
 # name: (what happens, the switch, sensor or powered valve without which it would not show)
 _MISHAPS = {
-    "estop": ("Emergency stop pressed", "estop"),
+    "estop": ("Emergency stop", "estop"),
     "earth-lost": ("Earth clamp falls off", "earth_lost"),
     "tilted": ("Trailer tilts", "tilted"),
     "overfill": ("Stop switch fails to sense", "powered fill"),

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from provertank.history.control_limits import FEWEST_POINTS, Limits
@@ -11,6 +11,7 @@ from provertank.reports.charts import Trace
 from provertank.reports.notation import moment
 
 _MOST_DATES = 7
+_MOST_DRAWN = 100
 
 TOO_FEW = f"Control limits need {FEWEST_POINTS + 1} provings."
 
@@ -36,12 +37,14 @@ class Study:
     plots: list[Plot]
 
     def charts(self) -> list[str]:
-        count = len(self.points)
-        places = range(count - 1, -1, -math.ceil(count / _MOST_DATES))
+        last = len(self.points) - 1
+        count = min(last + 1, _MOST_DRAWN)
+        first = last + 1 - count
+        places = range(last, first - 1, -math.ceil(count / _MOST_DATES))
         labels: dict[float, str] = {at: date(self.points[at]["time"]) for at in places}
         margin = max(0.5, count * 0.06)
-        x = charts.Axis("", -margin, count - 1 + margin, labels)
-        return [charts.draw(plot.traces, x, _y_axis(plot), 190) for plot in self.plots]
+        x = charts.Axis("", first - margin, last + margin, labels)
+        return [_draw(plot, x, first) for plot in self.plots]
 
 
 def date(time: int | None) -> str:
@@ -75,6 +78,13 @@ def value_traces(name: str, values: Sequence[float | None], flagged: Sequence[bo
     ]
 
 
-def _y_axis(plot: Plot) -> charts.Axis:
-    values = [value for trace in plot.traces for _, value in trace.points if value is not None]
-    return charts.round_axis(plot.title, values, plot.least_span)
+def _draw(plot: Plot, x: charts.Axis, first: int) -> str:
+    def newest(trace: Trace) -> Trace:
+        # The older points become breaks, so that no line joins what they kept apart.
+        points = [(at, y) if at >= first - 0.5 else (first, None) for at, y in trace.points]
+        return replace(trace, points=points)
+
+    traces = [newest(trace) for trace in plot.traces]
+    values = [value for trace in traces for _, value in trace.points if value is not None]
+    y = charts.round_axis(plot.title, values or [0], plot.least_span)
+    return charts.draw(traces, x, y, 190)

@@ -65,6 +65,8 @@ def draw(traces: Sequence[Trace], x: Axis, y: Axis, height: int = 215) -> str:
     chart.set_y_scale(_Scale(y))
     chart.add_x_axis(list(x.labels), lambda value, *_: x.labels[value], x.title or None)
     chart.add_y_axis(list(y.labels), lambda value, *_: y.labels[value], y.title)
+    # leather draws no axes without a series.
+    chart.add_series(leather.Series([(x.low, y.low)]), _shape(Trace("", [], "none")))
     for trace in traces:
         if any(value is not None for _, value in trace.points):
             points = [(float(at), value and float(value)) for at, value in trace.points]

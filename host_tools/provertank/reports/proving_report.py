@@ -51,6 +51,9 @@ def _contents(
     if len(problems) > _MOST_PROBLEMS:
         problems[_MOST_PROBLEMS:] = ["There is more: run prover verify."]
     budget = uncertainty.proving_budget(setup, checked.runs) if checked.counted else None
+    warnings = summary.warnings(checked)
+    if budget and budget.get("within_limit") is False:
+        warnings.append("The uncertainty is more than one third of the limit.")
     return {
         "reference": proving.reference,
         "method": setup["method"],
@@ -60,8 +63,8 @@ def _contents(
         "problems": problems,
         "outcome": summary.outcome(checked, trusted=not problems),
         **particulars(checked, notation),
-        "results": summary.results(checked, notation),
-        "warnings": summary.warnings(checked),
+        "results": summary.results(checked, notation, trusted=not problems),
+        "warnings": warnings,
         "budget": budget and _budget(budget),
         "sheets": run_sheets(checked, notation),
         "drain_rule": run_log.drain_rule(setup),

@@ -23,11 +23,13 @@ def outcome(checked: Recomputed, trusted: bool = True) -> dict[str, Any]:
     return {"headline": headline, "tone": tone, "sentences": sentences}
 
 
-def results(checked: Recomputed, notation: Notation) -> dict[str, Any]:
+def results(checked: Recomputed, notation: Notation, trusted: bool) -> dict[str, Any]:
     """One row for each stage and flow rate."""
     header = ["Stage", f"Flow, {notation.unit('flow_rate')}", "Runs in mean", "Meter factor"]
     header += ["Error, %", "Range, %", "Meter reads", "Verdict"]
     rows = [_result_row(checked, notation, group) for group in checked.judged["groups"]]
+    if checked.problems or not trusted:
+        rows = [[*row[:-1], ABSENT] for row in rows]
     return {"header": header, "rows": rows, "words": [0, 2, 6, 7]}
 
 

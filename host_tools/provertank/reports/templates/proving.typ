@@ -63,7 +63,7 @@
   })
 }
 #if data.sheets != () {
-  small[
+  block(breakable: false, small[
     $V'_s = "certified volume" + V_(s 2) - V_(s 1)$; #h(0.5em) $V_s = V'_s + v$; #h(0.5em)
     $E' = 100 (V_m - V_s) slash V_s$; #h(0.5em) $E_alpha = 100 alpha (t_s - t_m)$; #h(0.5em)
     $E_beta = 100 beta (t_r - t_s)$, where $t_r$ is the tank's reference temperature and $alpha$,
@@ -77,7 +77,7 @@
     ]
     The true volume is the indicated volume times the meter factor. A positive error means that the
     meter reads high, as OIML signs it; US inspectors often use the opposite sign.
-  ]
+  ])
 }
 
 #if data.drains.rows != () [
