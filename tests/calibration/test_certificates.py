@@ -51,6 +51,14 @@ def test_the_result_has_the_columns_of_euramet_table_5(tmp_path):
     assert "Advisory rules not met: uncertainty" in text
 
 
+def test_a_weighing_s_certificate_names_its_air_formula_and_misses_the_drain_times(tmp_path):
+    sheet = template("gravimetric-iso") | {"air_formula": "iso-8222"}
+    del sheet["drain"]
+    text = printed(sheet, tmp_path)
+    assert "density is by ISO 8222 (A.16)" in text
+    assert "Drain times not stated" in text
+
+
 def test_a_certificate_says_what_iso_8222_and_sop_26_ask(tmp_path):
     sheet = template("volume-transfer", budget=True) | {"customer": AWKWARD}
     sheet["certificate"] = {"number": "C-18", "date": "2026-03-31", "not_calibrated": ["gauge G1"]}

@@ -31,6 +31,11 @@ def dripped(time):
     return lambda sheet: sheet["run"][-1]["fills"][1].update(drip_time=time)
 
 
+def warmer_water(sheet):
+    sheet["run"][-1]["water_temperature"] = "22.31 degC"  # the first is at 20.30
+    sheet["limits"] = {"repeatability": "0.1 %"}
+
+
 def both(*changes):
     return lambda sheet: [change(sheet) for change in changes]
 
@@ -68,6 +73,7 @@ BREACHES = [
         last_run(tank_temperatures=["16.4 degC", "20.8 degC"]),
         "pass",
     ),
+    ("gravimetric-iso", "water-drift", warmer_water, "pass"),
     ("volume-transfer", "room-conditions", last_run(air_temperature="25.5 degC"), "pass"),
     ("volume-transfer", "change", table("previous", volume="200.03 L"), "pass"),
     ("volume-transfer", "change", table("limits", change="0.01 %"), "fail"),
@@ -193,7 +199,15 @@ def test_what_cannot_be_judged_is_named_and_fails_nothing():
     found = outcomes(iso_4267())
     for rule in ("repeatability", "change", "uncertainty", "room-conditions", "wetting-run"):
         assert found[rule] == "not-judged"
-    assert found[""] == "incomplete"
+    assert (found["water-drift"], found[""]) == ("not-judged", "incomplete")
+    assert "drain-times" not in found  # a pipe prover is never drained
+
+
+def test_an_open_measure_that_is_weighed_needs_drain_times_too():
+    sheet = template("gravimetric-iso")
+    del sheet["drain"]
+    found = outcomes(sheet)
+    assert found["drain-times"] == found["water-temperature"] == "not-judged"
 
 
 def test_a_required_uncertainty_cannot_be_met_without_a_budget():

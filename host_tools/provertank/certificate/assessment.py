@@ -5,6 +5,11 @@ from provertank.certificate.results import freedom
 from provertank.reports.notation import Cell, symbol
 
 _OUTCOMES = {"met": "good", "unmet": "warn", "not-judged": "plain"}
+_AIR = {
+    None: "CIPM-2007, or beyond its range by ISO 8222 (A.16)",
+    "cipm-2007": "CIPM-2007",
+    "iso-8222": "ISO 8222 (A.16)",
+}
 
 
 def budget(figures: Figures, brief: bool = False) -> Table:
@@ -92,6 +97,8 @@ def statements(figures: Figures) -> list[str]:
     found = ["The results hold for the item described here, in the conditions shown."]
     if "drain" in figures.entries:
         found.append("The volume holds only when the stated drain times are kept.")
+    if figures.kind == "gravimetric":
+        found.append(f"The air’s density is by {_AIR[figures.entries.get('air_formula')]}.")
     if not figures.budget:
         found.append("No uncertainty was evaluated.")
     others = ", ".join(issued.get("not_calibrated", ())) or "any sensor or gauge fitted to the item"

@@ -2,6 +2,7 @@
 
 from provertank.certificate.figures import Figures, Table, extent, table, typed
 from provertank.reports.notation import Cell
+from provertank.reports.run_log import DRAIN_ENDINGS
 from provertank.worksheets import Worksheet
 
 _Facts = list[tuple[str, str]]
@@ -21,13 +22,6 @@ _KINDS = {
     "gravimetric": "Gravimetric calibration",
     "reference-meter": "Calibration by reference meter",
     "neck-scale": "Neck scale calibration",
-}
-_ENDINGS = {
-    "flow-switch": "when the flow switch sees the stream break",
-    "drop-rate": "at the stated drop rate",
-    "key": "when the stream breaks into drops",
-    "bottom-neck": "when the level is on the bottom scale",
-    "bottom-weir": "when the flow over the bottom weir breaks",
 }
 _DESCRIPTIONS = ("manufacturer", "model", "manufactured", "construction", "markings", "material")
 _PROPERTIES = {
@@ -117,7 +111,10 @@ def _meter(figures: Figures) -> _Facts:
 def _conditions(figures: Figures) -> _Facts:
     runs = [run for run, _ in figures.counted]
     weighings = [run[end] for run in runs for end in ("empty", "full") if end in run]
-    vessels = [*runs, *(part for run in runs for part in run.get("fills", []))]
+    vessels = [
+        *runs,
+        *(part for run in runs for part in run.get("fills", []) + run.get("steps", [])),
+    ]
 
     def every(*keys: str) -> list[str]:
         tables = [figures.entries, *vessels, *weighings]
@@ -145,11 +142,11 @@ def _drainage(figures: Figures) -> _Facts:
     """ISO 8222 5.4.1, EURAMET 21 2.6 to 2.8."""
     drain = figures.entries.get("drain")
     if not drain:
-        applies = figures.kind in ("volume-transfer", "reference-meter")
+        applies = "volume" in figures.result and "inside_diameter" not in figures.vessel
         return [("Drain times", "not stated" if applies else "")]
     two_stage = "first_min" in drain
     window = extent([drain[key] for key in ("first_min", "first_max") if two_stage], "time")
-    ending = _ENDINGS.get(drain.get("ends", "key"), "") if two_stage else ""
+    ending = DRAIN_ENDINGS.get(drain.get("ends", "key"), "") if two_stage else ""
     if "drop_interval" in drain:
         ending += f", one drop in {typed(drain['drop_interval'])}"
     final = f"{typed(drain['final'])} ± {typed(drain['tolerance'])}"

@@ -11,7 +11,7 @@ from provertank.certificate.figures import (
     typed,
 )
 from provertank.reports.notation import Cell, decimal, factor, percent
-from provertank.reports.summary import TONES
+from provertank.reports.summary import TONES, direction
 
 _HEADLINES = {"pass": "ACCEPTED", "fail": "NOT ACCEPTED", "incomplete": "INCOMPLETE"}
 
@@ -42,10 +42,9 @@ def _of_meter(figures: Figures) -> list[str]:
         return ["No run is counted."]
     limit = result["max_error_percent"]
     error = percent(figures.method, result["error_percent"], limit)
-    reads = {"+": "high", "\N{MINUS SIGN}": "low"}.get(error[0], "true")
     sentences = [
         f"Meter factor {factor(figures.method, result['meter_factor'])}, "
-        f"error {error} %{_plus_minus(figures, ' %')}: the meter reads {reads}."
+        f"error {error} %{_plus_minus(figures, ' %')}: the meter reads {direction(error)}."
     ]
     if result["groups"][-1]["adjustments"]:
         sentences.append("That is after adjustment.")

@@ -8,14 +8,13 @@ from typing import TYPE_CHECKING, Any
 from provertank import terminal
 from provertank.certificate import assessment, particulars, results, run_tables
 from provertank.certificate.figures import Figures
-from provertank.reports.proving_table import print_table, printable
+from provertank.reports.proving_table import print_outcome, print_table, printable
 from provertank.worksheets import Worksheet, from_archive, from_tree
 
 if TYPE_CHECKING:
     from provertank.archive import Proving
 
 _TEMPLATE = Path(__file__).parent / "certificate.typ"
-_STYLES = {"good": "bold green", "bad": "bold red", "warn": "bold yellow", "plain": "bold"}
 
 
 def print_summary(worksheet: Worksheet) -> None:
@@ -25,10 +24,8 @@ def print_summary(worksheet: Worksheet) -> None:
     for table in filter(None, [*tables, assessment.budget(figures, brief=True)]):
         terminal.results.print()
         print_table(table | {"header": [each.replace(", ", "\n") for each in table["header"]]})
-    outcome = results.outcome(figures)
     terminal.results.print()
-    headline = printable(outcome["headline"], _STYLES[outcome["tone"]])
-    terminal.results.print(headline, printable(" ".join(outcome["sentences"])))
+    print_outcome(results.outcome(figures))
     for warning in worksheet.result["warnings"]:
         line = printable(f"{warning['name']}: {warning['message']}", "yellow")
         terminal.messages.print(line, soft_wrap=True)

@@ -32,10 +32,14 @@ def print_proving(proving: Proving, units: str | None = None, trusted: bool = Tr
         outcome = summary.outcome(checked, trusted)
     terminal.results.print(printable(title, "bold"))
     print_table(runs)
-    headline = Text(outcome["headline"], _STYLES[outcome["tone"]])
-    terminal.results.print(headline, printable(" ".join(outcome["sentences"])))
+    print_outcome(outcome)
     for line in (*checked.problems, *summary.warnings(checked)):
         terminal.results.print(printable(line, "yellow"))
+
+
+def print_outcome(outcome: dict[str, Any]) -> None:
+    headline = printable(outcome["headline"], _STYLES[outcome["tone"]])
+    terminal.results.print(headline, printable(" ".join(outcome["sentences"])))
 
 
 def run_table(checked: Recomputed, notation: Notation) -> dict[str, Any]:

@@ -8,7 +8,7 @@ from provertank.reports import summary
 from provertank.reports.notation import ABSENT, Cell, Notation, moment, seconds, symbol
 from provertank.reports.recompute import Recomputed
 
-_ENDINGS = {
+DRAIN_ENDINGS = {
     "flow-switch": "when the flow switch sees the stream break",
     "drop-rate": "when the drop sensor sees the stated drop rate",
     "key": "when the operator sees the stream break",
@@ -31,7 +31,7 @@ def drain_rule(setup: dict[str, Any]) -> str:
     else:
         sentences = [
             f"The first drain must last {rules['first_min']} to {rules['first_max']}, and ends "
-            f"{_ENDINGS[rules['ends']]}. The final drain must last {final}."
+            f"{DRAIN_ENDINGS[rules['ends']]}. The final drain must last {final}."
         ]
     if "certificate_final" in rules:
         sentences.append(

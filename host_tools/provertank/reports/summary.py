@@ -74,7 +74,7 @@ def _result_row(checked: Recomputed, notation: Notation, group: dict[str, Any]) 
         {"text": factor(method, group["meter_factor"]), "strong": True},
         percent(method, group["error_percent"], checked.judged["max_error_percent"]),
         percent(method, group["range_percent"]).lstrip("+"),
-        _direction(percent(method, group["error_percent"])),
+        direction(percent(method, group["error_percent"])),
         {"text": verdict, "tone": TONES[verdict]} if verdict else ABSENT,
     ]
 
@@ -87,7 +87,7 @@ def _flow_rate(notation: Notation, nominal: str | None, runs: list[dict[str, Any
     return notation.base(fixed.mean([notation.litres(rate) for rate in rates]), "flow_rate")
 
 
-def _direction(error: str) -> str:
+def direction(error: str) -> str:
     return {"+": "high", "\N{MINUS SIGN}": "low"}.get(error[0], "true")
 
 
@@ -103,7 +103,7 @@ def _figures(checked: Recomputed) -> str:
         "high": f"reads high: it shows {error[1:]} % more than passes through it",
         "low": f"reads low: it shows {error[1:]} % less than passes through it",
         "true": "reads true to the digits shown",
-    }[_direction(error)]
+    }[direction(error)]
     meter_factor = factor(method, judged["meter_factor"])
     return f"{opening}, the meter {words}. Meter factor {meter_factor}, error {error} %."
 
@@ -136,7 +136,7 @@ def _as_found(checked: Recomputed) -> list[str]:
     worst = max(found, key=lambda group: abs(fixed.parse(group["error_percent"])))
     error = percent(checked.setup["method"], worst["error_percent"])
     failed = " and failed" if any(group["verdict"] == "fail" for group in found) else ""
-    return [f"As found it read {_direction(error)} (error up to {error} %){failed}."]
+    return [f"As found it read {direction(error)} (error up to {error} %){failed}."]
 
 
 def _numbers(runs: list[dict[str, Any]]) -> str:

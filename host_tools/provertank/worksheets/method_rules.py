@@ -33,6 +33,7 @@ def applying(entries: Table, result: Table, groups: list[Table]) -> Iterator[Tab
         yield _laboratory(entries, runs)
     else:
         yield _water(runs, "ISO 8222 B.3, EURAMET 21 3.6", "2")
+        yield _water_between_runs(runs)
         yield _steady_air(entries, runs)
         yield _wetting(entries)
 
@@ -75,11 +76,23 @@ def _span(values: list[int]) -> int:
 
 
 def _water(runs: list[Table], source: str, degrees: str) -> Table:
-    drift = max(_span(_liquid_temperatures(run)) for run in runs)
+    readings = [_liquid_temperatures(run) for run in runs]
+    if all(len(each) < 2 for each in readings):
+        return rule("water-temperature", source, None, "The liquid was read only once in a run.")
+    drift = max(map(_span, readings))
     message = (
         f"Within a run the liquid varies by {fixed.text(drift, 2)} °C; the limit is {degrees} °C."
     )
     return rule("water-temperature", source, drift <= fixed.parse(degrees), message)
+
+
+def _water_between_runs(runs: list[Table]) -> Table:
+    name, source = "water-drift", "ISO 8222 B.3, EURAMET 21 3.6"
+    if len(runs) < 2:
+        return rule(name, source, None, "One run shows no drift.")
+    drift = _span([fixed.mean(_liquid_temperatures(run)) for run in runs])
+    message = f"Between runs the liquid varies by {fixed.text(drift, 2)} °C; the limit is 2 °C."
+    return rule(name, source, drift <= 2 * ONE, message)
 
 
 def _steady_air(entries: Table, runs: list[Table]) -> Table:

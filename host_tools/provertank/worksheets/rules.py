@@ -92,7 +92,7 @@ def common(entries: Table, result: Table, groups: list[Table]) -> Iterator[Table
         yield max_error(entries, fixed.div(100 * error, nominal), "The zero mark")
     yield _change(entries, result)
     yield from _uncertainty(entries, result)
-    if "tank" in entries or "drain" in entries:
+    if "inside_diameter" not in vessel(entries) or "drain" in entries:
         yield _drain_times(entries, [index for group in groups for index in group["runs"]])
 
 
