@@ -4,7 +4,7 @@ import re
 from typing import Any
 
 from prover.errors import InputError
-from prover.metrology import fixed, liquids, proving, units, viscosity, water
+from prover.metrology import fixed, liquids, proving, pt100, units, viscosity, water
 from provertank import terminal
 from provertank.errors import UserError
 from provertank.reading import numbers, quantity
@@ -22,6 +22,7 @@ _QUANTITIES = {
 }
 # Each figure's label, decimal places and unit.
 _LINES = {
+    "temperature": ("Temperature", 3, "degC"),
     "ctl": ("Ctl", 6, ""),
     "cpl": ("Cpl", 6, ""),
     "ctpl": ("Ctl x Cpl", 6, ""),
@@ -35,9 +36,11 @@ _KEY_IN_MESSAGE = re.compile(r"\b[a-z]+_[a-z]+\b|^(kind|formula|compressibility|
 
 def correct(typed: dict[str, Any]) -> dict[str, str | None]:
     """The figures, from the options as typed under the keys of a worksheet's [liquid]."""
+    measured = _from_pt100(typed["temperature"])
+    typed = typed | {key: units.text(t, key, "degC") for key, t in measured.items()}
     table = {key: _canonical(key, value) for key, value in typed.items()}
     try:
-        figures = _figures(table)
+        figures = measured | _figures(table)
     except InputError as error:
         raise UserError(_KEY_IN_MESSAGE.sub(lambda key: _flag(key[0]), f"{error}.")) from None
     if table["kind"] == "linear" and "pressure" in table and "compressibility" not in table:
@@ -54,6 +57,18 @@ def summary(figures: dict[str, str | None]) -> str:
         for name, (label, places, unit) in _LINES.items()
         if (value := figures.get(name))
     )
+
+
+def _from_pt100(typed: str) -> dict[str, int]:
+    """The temperature, if it was typed as a Pt100's resistance; else nothing."""
+    try:
+        ohms = units.parse(quantity(typed, "resistance"), "resistance")
+    except InputError:
+        return {}
+    try:
+        return {"temperature": fixed.rounded(pt100.temperature(ohms, 100 * fixed.ONE), 9)}
+    except InputError as error:
+        raise UserError(f"--temperature: {error}.") from None
 
 
 def _flag(key: str) -> str:

@@ -1,10 +1,12 @@
 import json
 import shlex
 
+import gsw
 import pytest
 
 from provertank.correction import correct
 from provertank.errors import UserError
+from tests.metrology import reference
 from tests.metrology.reference import assert_close
 
 # API MPMS 11.1.6.2, example 2
@@ -52,6 +54,26 @@ def test_seawater_by_its_relative_density():
     assert_close(figures["viscosity"], "1.09", "1e-2")
 
 
+@pytest.mark.parametrize(
+    "options, density",
+    [
+        ("--formula patterson-morris --air-saturated", reference.patterson_morris(20) - 0.002492),
+        ("--salinity 35g/kg", gsw.rho_t_exact(35, 20, 0)),
+    ],
+)
+def test_the_options_for_water_reach_its_formulas(prover, options, density):
+    typed = "correct --liquid water --temperature 20degC --base-temperature 15degC --json "
+    figures = json.loads(prover(*(typed + options).split()).stdout)
+    assert_close(figures["density"], density, "5e-5" if "salinity" in options else "1e-12")
+
+
+def test_the_temperature_may_be_a_pt100_s_resistance():
+    """At -20 degC, IEC 60751 gives 92.159898432 ohm."""
+    diesel = AT_20 | {"kind": "table-54b", "base_density": "840 kg/m3"}
+    figures = correct(diesel | {"temperature": "92.159898432 ohm"})
+    assert figures == correct(diesel | {"temperature": "-20 degC"}) | {"temperature": "-20"}
+
+
 def test_a_pressure_without_effect_is_pointed_out(capsys):
     linear = {"kind": "linear", "cubical_expansion": "0.001 /degC", "pressure": "3 bar"}
     figures = correct(AT_20 | linear)
@@ -63,6 +85,8 @@ def test_a_pressure_without_effect_is_pointed_out(capsys):
     "typed, message",
     [
         ({"kind": "diesel"}, "--liquid must be one of crude, refined"),
+        ({"kind": "water", "temperature": "1078 ohm"}, "--temperature: resistance 1078 ohm"),
+        ({"kind": "water", "temperature": "20"}, "--temperature: .* has no unit"),
         ({"kind": "crude"}, "--base-density or --observed-density is missing"),
         ({"kind": "crude", "base_density": "840"}, "--base-density: .* has no unit"),
         ({"kind": "crude", "salinity": "3 g/kg"}, "--salinity is only for kind water"),

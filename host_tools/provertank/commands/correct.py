@@ -19,7 +19,9 @@ def command(
             "crude, refined, lube, special, linear, water, table-54a, table-54b or table-54d.",
         ),
     ],
-    temperature: Annotated[str, _option("T", 'Of the liquid, such as "22.4 degC".')],
+    temperature: Annotated[
+        str, _option("T", 'Of the liquid, such as "22.4 degC", or a Pt100\'s "108.73 ohm".')
+    ],
     base_temperature: Annotated[str, _option("T", 'Such as "15 degC" or "60 degF".')],
     pressure: Annotated[str | None, _option("P", 'Gauge, such as "310 kPa".')] = None,
     base_density: Annotated[
