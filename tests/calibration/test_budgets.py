@@ -206,6 +206,8 @@ def test_a_rounding_method_gets_its_slopes_from_the_unrounded_equations():
         measure["uncertainty"] = {"standard": "1 mL"}
     found = budget(sheet)
     assert share(found, "Measure n: volume") == approx(0.003, rel=1e-3)
+    # One fill of 200.4 L is 1 degC warmer than the prover.
+    assert share(found, "Liquid expansion", "sensitivity") == approx(-200.4, rel=1e-3)
     assert share(found, "Rounding by ISO 4267-2") == approx(0.01 * (5 / 12) ** 0.5, rel=1e-4)
 
 

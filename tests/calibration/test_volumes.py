@@ -11,6 +11,7 @@ from prover.metrology.calibration import gravimetric, neck, reference_meter, tra
 from provertank.errors import UserError
 from provertank.worksheets import calculate, from_tree
 from tests.calibration.sheets import iso_4267, template, water_density
+from tests.metrology.reference import tanaka
 
 STEEL = {"reference_temperature": "15 degC", "cubical_expansion": "48e-6 /degC"}
 GLASS = {"reference_temperature": "20 degC", "cubical_expansion": "10e-6 /degC"}
@@ -72,6 +73,18 @@ def test_euramet_water_expansion_at_no_difference_and_beyond_its_polynomial(tank
     assert volume(transfer, setup, readings) == approx(true, abs=5e-4)
 
 
+@pytest.mark.parametrize(("t_measure", "t_tank"), [(20, 29), (30, 21), (30, 12)])
+def test_euramet_15_as_printed(t_measure, t_tank):
+    mean, rise = (t_measure + t_tank) / 2, t_tank - t_measure
+    growth = (-0.1176 * mean**2 + 15.846 * mean - 62.677) * 1e-6 * rise  # (1)
+    if abs(rise) >= 10:
+        growth = float(tanaka(t_measure) / tanaka(t_tank) - 1)  # (2)
+    fills = [{"measure": "small", "temperature": f"{t_measure} degC"}] * 10
+    readings = {"fills": fills, "tank_temperatures": [f"{t_tank} degC"]}
+    true = 1000 * (1 - 10e-6 * (20 - t_measure) + growth + 48e-6 * (15 - t_tank))
+    assert volume(transfer, transfer_setup("euramet-21"), readings) == approx(true, rel=1e-12)
+
+
 def test_transfer_with_another_liquid():
     liquid = {"kind": "linear", "cubical_expansion": "8e-4 /degC", "base_temperature": "15 degC"}
     setup = transfer_setup("iso-8222", volume="400 L") | {"liquid": liquid}
@@ -129,7 +142,8 @@ def test_iso_4267_rounds_in_the_measures_own_unit_and_keeps_five_digits():
 
 
 @pytest.mark.parametrize(
-    ("celsius", "cpl"), [(5, "1.000490"), (12.5, "1.000475"), (50, "1.000440")]
+    ("celsius", "cpl"),
+    [(5, "1.000490"), (12.5, "1.000475"), (42.5, "1.000440"), (50, "1.000440")],
 )
 def test_iso_4267_table_2(celsius, cpl):
     sheet = iso_4267()
@@ -169,6 +183,12 @@ def test_gravimetric_by_iso_8222_in_two_stages(air_formula):
     readings = {"weighings": weighings, "water_temperature": "22 degC"}
     setup = weighed("iso-8222", air_formula=air_formula)
     assert volume(gravimetric, setup, readings) == approx(60, abs=2e-4)
+
+
+def test_iso_8222_7_as_printed():
+    readings = {"weighings": [{"empty": "5 kg", "full": "65 kg"}], "water_temperature": "20 degC"}
+    mass = gravimetric.compute_run(weighed("iso-8222"), readings)["water_mass"]
+    assert float(mass) == approx(60 + 60 * AIR_DENSITY * (1 / tanaka(20) - 1 / 8000), abs=1e-7)
 
 
 def comparison(standard_kg, load, gain=1.0003):
@@ -329,12 +349,24 @@ def test_neck_adjustment_and_a_zero_that_is_no_mark(which, sign, marks):
     assert float(result["scale_adjustment_mm"]) == approx(sign * -0.21 * 168 / 8.4)
 
 
+@pytest.mark.parametrize(
+    ("marks", "zero"), [([-4, -1, 3, 9], 0.03), ([0, 2, 9], 0), ([-9, -2, 0], 0)]
+)
+def test_the_zero_of_an_uneven_neck_comes_from_the_marks_beside_it(marks, zero):
+    setup = {"volume_unit": "L", "tank": {"volume": "1000 L"}}
+    result = neck.compute_run(setup, traverse(marks, lambda mark: mark + 0.01 * mark**2))
+    volumes = [float(mark["volume"]) for mark in result["marks"]]
+    assert volumes == approx([1000 + mark + 0.01 * mark**2 - zero for mark in marks], abs=1e-9)
+
+
 def test_neck_water_is_brought_to_the_necks_temperature():
     setup = {"volume_unit": "L", "tank": {"volume": "1000 L"} | STEEL}
     step = {"scale_reading": "10 L", "added": "10 L", "temperature": "10 degC"}
     run = {"start_reading": "0 L", "tank_temperatures": ["30 degC"], "steps": [step]}
     k = water_density(10) / water_density(30) / (1 + 48e-6 * 15)
     assert float(neck.compute_run(setup, run)["scale_factor"]) == approx(k, abs=2e-6)
+    del step["temperature"]  # then it is taken to be the neck's
+    assert float(neck.compute_run(setup, run)["scale_factor"]) == approx(1 / (1 + 48e-6 * 15))
 
 
 def test_micropython_gives_the_same_digits(micropython, tmp_path):

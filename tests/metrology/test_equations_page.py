@@ -2,7 +2,7 @@ import re
 import shlex
 from pathlib import Path
 
-from prover.metrology import limits, liquids, materials, proving, units, water
+from prover.metrology import fixed, limits, liquids, materials, proving, units, water
 
 PAGE = (Path(__file__).parents[2] / "docs" / "equations.md").read_text(encoding="utf-8")
 
@@ -20,5 +20,6 @@ def test_every_name_that_a_user_may_type_is_there():
 
 
 def test_each_material_has_the_coefficient_shown():
-    for name, millionths in materials.MATERIALS.items():
+    for name in materials.MATERIALS:
+        millionths = fixed.text(10**6 * materials.cubical_expansion({"material": name}))
         assert re.search(rf"`{name}`[^|]*\| {re.escape(millionths)} \|", PAGE), name

@@ -190,11 +190,15 @@ def test_a_special_liquid_needs_a_density_only_under_pressure():
         ("diesel", {}, "kind must be one of crude"),
         ("refined", {}, "base_density or observed_density is missing"),
         ("table-54a", {}, "base_density or observed_density is missing"),
-        ("refined", {"base_density": "0.84 kg/m3"}, "base_density 0.84 kg/m3 is outside"),
+        ("refined", {"base_density": "0.84 kg/m3"}, "base_density 0.84 kg/m3 .* 300 to 2500"),
         ("lube", {"base_density": "800.849 kg/m3"}, "base_density 800.849 kg/m3 .* 801.2"),
         ("crude", {"base": "60 degF", "base_density": "610.5 kg/m3"}, "610.6 to 1163.5"),
         ("crude", {"base": "200 degC", "base_density": "800 kg/m3"}, "base_temperature 200"),
         ("table-54b", {"base_density": "652 kg/m3"}, "653 to 1075"),
+        ("table-54a", {"base_density": "1076 kg/m3"}, "610.5 to 1075"),
+        ("table-54d", {"base_density": "1165 kg/m3"}, "800 to 1164"),
+        ("water", {"observed_pressure": "1 bar"}, "observed_density is missing"),
+        ("linear", {"cubical_expansion": "0 /K", "compressibility": "1 /kPa"}, "0 to 0.00001 "),
         ("table-54d", {"base": "20 degC", "base_density": "700 kg/m3"}, "base_density 700"),
         ("crude", {"observed_density": "840 kg/m3"}, "observed_temperature is missing"),
         ("crude", {"observed_temperature": "20 degC"}, "observed_density is missing"),
@@ -222,3 +226,31 @@ def test_a_density_just_beside_a_sliver_is_not_refused():
     sample = {"observed_temperature": "141.48 degC", "observed_pressure": "2711 kPa"}
     ours = liquid("refined", "60 degF", observed_density=f"{observed} kg/m3", **sample)
     assert text(ours.base_density) == "787.5195"
+
+
+@pytest.mark.parametrize("kind", ["refined", "table-54b"])
+@pytest.mark.parametrize("base", ["15 degC", "20 degC", "60 degF"])
+def test_a_stated_base_density_comes_back_as_it_was_typed(kind, base):
+    assert text(liquid(kind, base, base_density="842.6 kg/m3").base_density) == "842.6"
+
+
+@pytest.mark.parametrize("kind, at", [("refined", "60 degF"), ("table-54b", "15 degC")])
+def test_a_sample_at_the_base_temperature_is_still_freed_of_its_pressure(kind, at):
+    sample = {"observed_temperature": at, "observed_pressure": "50 bar"}
+    ours = liquid(kind, at, observed_density="840 kg/m3", **sample)
+    cpl = ours.cpl(ours.base_temperature, 5000 * ONE)
+    assert cpl > parse("1.003")
+    assert_close(ours.base_density * cpl // ONE, 840, 0, "1e-6")
+
+
+def test_a_linear_liquid_sampled_under_pressure():
+    keys = {"cubical_expansion": "0.001 /degC", "compressibility": "1e-4 /bar"}
+    sample = {"observed_temperature": "25 degC", "observed_pressure": "100 bar"}
+    ours = liquid("linear", observed_density="800 kg/m3", **keys, **sample)
+    assert_close(ours.base_density, 800)  # 1 % by heat and 1 % by pressure
+
+
+@pytest.mark.parametrize("edge", ["770.25", "787.75", "838.75"])
+def test_a_density_between_two_rows_of_54b_takes_the_nearer(edge):
+    ours = liquid("table-54b", base_density=f"{edge} kg/m3")
+    assert_close(ours.ctl(50 * ONE), reference.table_54("table-54b", N(edge), N(50)))

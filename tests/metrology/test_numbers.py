@@ -24,7 +24,7 @@ def test_decimals_are_read_and_written(typed, plain):
 @pytest.mark.parametrize(
     "typed",
     ["", ".", "-", "+-1", ".-5", "1e", "e5", "1e1.5", "1.2.3", "1_000", " 1", "1,5", "nan", "inf",
-     "0x10", "١٢", "1e15", "1e999", "1e99999999", "9" * 10**6, 1.5, None],
+     "0x10", "١٢", "1e15", "1e999", "1e99999999", "1e-1000", "0" * 61, "9" * 10**6, 1.5, None],
     ids=lambda typed: repr(typed)[:12],
 )  # fmt: skip
 def test_anything_else_is_refused_briefly(typed):
@@ -72,7 +72,16 @@ def test_ln(digits, exponent):
     assert_close(fixed.ln(parse(x)), mp.log(N(x)), 0, "1e-24")
 
 
-@pytest.mark.parametrize("function, x", [(fixed.ln, 0), (fixed.sqrt, -1), (fixed.exp, 101 * ONE)])
+def test_the_edges_of_what_is_accepted():
+    assert fixed.sqrt(0) == parse("0" * 60) == 0
+    assert fixed.rounded(7, fixed.DIGITS) == parse(f"7e-{fixed.DIGITS}") == 7
+    assert units.parse("107.79 ohm", "resistance") == parse("107.79")
+
+
+@pytest.mark.parametrize(
+    "function, x",
+    [(fixed.ln, 0), (fixed.sqrt, -1), (fixed.exp, 101 * ONE), (fixed.exp, -101 * ONE)],
+)
 def test_functions_refuse_what_is_outside_their_domain(function, x):
     with pytest.raises(InputError):
         function(x)

@@ -132,6 +132,19 @@ def test_shell_factors_of_the_iso_4267_example():
     assert text(materials.cps(*constants("280 254.56 2.1e8 9.27")), 6) == "1.000037"
 
 
+def test_the_tables_of_materials():
+    """Millionths per degC: ISO 8222 A.7 and table A.2, then EURAMET guide 21 table 1."""
+    printed = {
+        "carbon-fibre": 1, "borosilicate-3.3": 9.9, "borosilicate-5.0": 15, "soda-lime-glass": 27,
+        "stainless-410": 30, "mild-steel": 33, "stainless-316": 48, "stainless-304": 51,
+        "stainless-steel": 51, "brass": 54, "aluminium": 69,
+        "mild-carbon-steel": 33.5, "stainless-304-euramet": 51.8, "stainless-316-euramet": 47.7,
+        "stainless-17-4ph": 32.4, "pvc": 80,
+    }  # fmt: skip
+    ours = {name: materials.cubical_expansion({"material": name}) for name in materials.MATERIALS}
+    assert ours == {name: parse(f"{gamma}e-6") for name, gamma in printed.items()}
+
+
 def test_the_certificate_wins_over_the_table():
     tank = {"material": "stainless-316"}
     assert materials.cubical_expansion(tank) == parse("48e-6")
@@ -185,9 +198,14 @@ def test_a_channel_has_its_own_calibration():
         (air.simple_density, "20 89 50", "90 to 110"),
         (air.simple_density, "20 100 81", "0 to 80"),
         (air.buoyancy, "1.2 0.998", "liquid density 0.998"),
+        (air.buoyancy, "12 998", "air density 12 kg/m3 .* 0 to 2 kg"),
+        (air.buoyancy, "1.2 998 8", "weights 8 kg/m3 .* 300 to 25000"),
+        (water.air_saturation, "85.1", "0 to 85"),
+        (liquids.cpl, "1e-6 10343", "pressure 10343 kPa"),
+        (materials.cts, "20 288 33e-6", "reference_temperature 288"),
         (materials.cts, "151 15 33e-6", "-50 to 150"),
         (materials.cps, "280 254 2.1e8 0", "wall_thickness"),
-        (materials.cps, "280 254 210 9", "modulus"),
+        (materials.cps, "280 254 210 9", "modulus.* -0.01 to 0.01"),
         (pt100.temperature, "18.5 100", "resistance 18.5 ohm .* 18.52008 to 390.4811"),
         (pt100.temperature, "390.5 100", "resistance 390.5 ohm"),
         (pt100.temperature, "100 0", "r0"),

@@ -193,7 +193,7 @@ def test_two_runs_are_too_few():
     assert warnings(runs("0 0")) == ["few-runs", "not-repeatable"]
 
 
-@pytest.mark.parametrize("litres, wells", [(500.3, 1), (510, 2), (2000.5, 2), (2100, 3)])
+@pytest.mark.parametrize("litres, wells", [(500.3, 1), (501, 2), (2000.5, 2), (2010, 3)])
 def test_thermowells_by_the_size_of_the_tank(litres, wells):
     for count in (1, 2, 3):
         all_runs = runs("0 0 0", readings={"tank_temperatures": ["20 degC"] * count})
@@ -205,3 +205,24 @@ def test_the_verdict_is_the_same_without_warnings():
     setup, two = SETUP | {"limits": LIMITS}, runs("0 0.1")
     assert judge(setup, two, warn=False) | {"warnings": []} == judge(setup, two) | {"warnings": []}
     assert "warnings" not in judge(setup, two, warn=False)
+
+
+@pytest.mark.parametrize(
+    "name, readings",
+    [("short-run", {"flow_time": "59 s"}), ("pressure-ignored", {"meter_pressure": "3 bar"})],
+)
+def test_one_run_is_enough_for_a_warning(name, readings):
+    assert warnings(runs("0 0") + runs("0", readings=readings), method="oiml-r120") == [name]
+
+
+def test_a_figure_on_its_limit_draws_no_warning():
+    tank = {"volume": "900 L"}
+    assert not warnings(runs("0 0 0"), tank=tank, certificate={"uncertainty": "0.9 L"})
+    assert not warnings(runs("0 0 0"), tank=tank, meter={"minimum_quantity": "300 L"})
+    just_enough = judged(runs("0 0 0"), tank=tank, meter={"minimum_quantity": "900 L"})
+    assert "only at the minimum flow" in just_enough["warnings"][0]["message"]
+
+
+@pytest.mark.parametrize("limits", [{"max_runs": 1}, {"runs": 1, "max_runs": 1}])
+def test_a_single_run_may_be_all_that_is_asked_for(limits):
+    assert judged(runs("0.1"), {"max_error": "0.3 %"} | limits)["verdict"] == "pass"
