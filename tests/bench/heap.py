@@ -3,23 +3,29 @@
 import copy
 from tempfile import TemporaryDirectory
 
+from provertank import device_files
 from tests.bench import runtime, site
 
-# An interpreter with nothing of the simulator's, not even its names. It counts from zero.
+_STAGES = ("boot", "proving", "calibration", "download", "push")
+_ON_THE_PATH = "import sys\nsys.path[:] = ['lib']"
+# For an interpreter with nothing of the simulator's, not even its names.
 _IMPORT_ALONE = """
 import gc, sys
-sys.path[:] = ["lib"]
-class machine: Pin = None
-sys.modules["machine"] = machine
-for name in ("boot.py", "main.py"): compile(open(name).read(), name, "exec")
-for name in sys.argv[1:]: __import__(name)
+class machine: Pin = ticks_ms = ticks_us = None
+for name in "machine", "os", "select", "time", "vfs": sys.modules[name] = machine
+modules, data = %r.split(), %r
 gc.collect()
-print(gc.mem_alloc())
+start = gc.mem_alloc()
+for name in data: compile(name, "main.py", "exec")
+for name in modules: __import__(name)
+gc.collect()
+print(gc.mem_alloc() - start)
 """
 
 
-def measure(stored_runs=1400):
-    tank, job = site.quick_tank(), site.quick_job()
+def measure(stages=_STAGES, stored_runs=1600, job=None):
+    tank, job = site.quick_tank(), job or site.quick_job()
+    # Each changes something, and together they leave the settings as they were.
     pushes = [
         ("tank", _renamed(tank)),
         ("job", job | {"site": "Yard"}),
@@ -32,15 +38,19 @@ def measure(stored_runs=1400):
         heap="2M",
         tank=tank,
         job=job,
+        stages=stages,
         pushes=pushes,
         records={"pattern": pattern, "count": stored_runs * len(pattern) // 4},
     )
     simulator = min(found["simulator"])
-    names = _import_cost(found["modules"]) - found["import_cost"]
+    wide, narrow = _import_costs(found["modules"])
+    names = wide - found["import_cost"]
     peaks = {stage: peak - simulator + names for stage, peak in found["peaks"].items()}
     return {
         "heap_peak_bytes": max(peaks.values()),
         "heap_peak_by_stage_bytes": peaks,
+        "heap_all_code_bytes": {"64_bit": wide, "32_bit": narrow},
+        "heap_peak_32_bit_estimate_bytes": max(peaks.values()) * narrow // wide,
         "heap_names_bytes": names,
         "heap_simulator_bytes": dict(zip(("before", "after"), found["simulator"], strict=True)),
         "heap_samples": found["samples"],
@@ -54,7 +64,10 @@ def _renamed(tank):
     return other
 
 
-def _import_cost(modules):
+def _import_costs(modules):
+    scripts = [device_files.image("pico")[path].decode() for path in ("/boot.py", "/main.py")]
+    program = _IMPORT_ALONE % (" ".join(modules), scripts)
     with TemporaryDirectory() as folder:
         runtime.install("pico", folder)
-        return int(runtime.micropython("-c", _IMPORT_ALONE, *modules, folder=folder))
+        wide = runtime.micropython("-c", _ON_THE_PATH + program, folder=folder)
+    return int(wide), int(runtime.on_32_bits(program))

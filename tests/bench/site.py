@@ -21,6 +21,7 @@ def quick_job():
     """The example depot's two meters and two products, and two measures to calibrate with."""
     job = example_job("depot")
     job["meter"][0]["flow_rates"] = ["6000 L/min", "4000 L/min"]
+    job["meter"][0]["limits"]["runs"] = 2
     job["measure"] = [each | {"drip_time": "2 s"} for each in example_job("calibration")["measure"]]
     return job_schema.check(job)
 

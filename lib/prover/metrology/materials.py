@@ -1,23 +1,23 @@
 """How a tank, a measure or a pipe grows with temperature (Cts) and pressure (Cps)."""
 
 from prover.errors import InputError
-from prover.metrology.fixed import ONE, constants, div, mul, parse
+from prover.metrology.fixed import ONE, constants, div, mul
 from prover.metrology.units import read, within
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-# Cubical expansion in millionths per degC.
+# Cubical expansion in 1e-7 per degC.
 # fmt: off
 MATERIALS = {
     # ISO 8222 A.7 and table A.2
-    "carbon-fibre": "1", "borosilicate-3.3": "9.9", "borosilicate-5.0": "15",
-    "soda-lime-glass": "27", "mild-steel": "33", "stainless-steel": "51", "stainless-304": "51",
-    "stainless-316": "48", "stainless-410": "30", "brass": "54", "aluminium": "69",
+    "carbon-fibre": 10, "borosilicate-3.3": 99, "borosilicate-5.0": 150,
+    "soda-lime-glass": 270, "mild-steel": 330, "stainless-steel": 510, "stainless-304": 510,
+    "stainless-316": 480, "stainless-410": 300, "brass": 540, "aluminium": 690,
     # EURAMET guide 21 table 1, where it adds to or differs from those
-    "mild-carbon-steel": "33.5", "stainless-304-euramet": "51.8", "stainless-316-euramet": "47.7",
-    "stainless-17-4ph": "32.4", "pvc": "80",
+    "mild-carbon-steel": 335, "stainless-304-euramet": 518, "stainless-316-euramet": 477,
+    "stainless-17-4ph": 324, "pvc": 800,
 }
 # fmt: on
 _TEMPERATURES = constants("-50 150")
@@ -32,7 +32,7 @@ def cubical_expansion(vessel: "dict[str, Any]") -> int:
         return within("cubical_expansion", coefficient, _EXPANSIONS, "/degC")
     if str(vessel["material"]) not in MATERIALS:
         raise InputError("material must be one of " + ", ".join(sorted(MATERIALS)))
-    return parse(MATERIALS[vessel["material"]] + "e-6")
+    return MATERIALS[vessel["material"]] * (ONE // 10_000_000)
 
 
 def cts(temperature: int, reference_temperature: int, expansion: int) -> int:

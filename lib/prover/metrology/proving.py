@@ -1,13 +1,12 @@
 """One run of a meter against a proving tank, by each of three methods."""
 
-from prover.errors import InputError
+from prover.errors import InputError, under
 from prover.metrology import fixed, liquids, materials, units
 from prover.metrology.fixed import ONE, constants, div, mul, rounded, significant
 from prover.metrology.units import read, within
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable
     from typing import Any
 
 METHODS = ("iso-8222", "iso-4267-2", "oiml-r120")
@@ -27,7 +26,7 @@ def check_setup(setup: "dict[str, Any]") -> None:
     from prover.metrology import limits  # which a board has no room for while it computes a run
 
     _Proving(setup)
-    _under("limits.", limits.resolve, setup)
+    under("limits.", limits.resolve, setup)
     if read(setup["liquid"], "viscosity", "viscosity", ONE) <= 0:
         raise InputError("liquid.viscosity must be above zero")
 
@@ -46,14 +45,6 @@ def figure(method: str, name: str, value: int) -> str:
             value = significant(value, _ISO_4267_DIGITS)
             return fixed.text(value, fixed.places_for(value, _ISO_4267_DIGITS))
     return fixed.text(rounded(value, _UNROUNDED_PLACES))
-
-
-def _under(prefix: str, function: "Callable[..., Any]", *arguments: "Any") -> "Any":
-    """Call a function, and say in its error which part of the input was at fault."""
-    try:
-        return function(*arguments)
-    except InputError as error:
-        raise InputError(prefix + str(error))
 
 
 def _positive(table: "dict[str, Any]", key: str, kind: str) -> "int | None":
@@ -78,10 +69,10 @@ class _Proving:
         if self._method not in METHODS:
             raise InputError("method must be one of " + ", ".join(METHODS))
         self._unit = setup.get("volume_unit", "")
-        _under("volume_unit: ", units.convert, 0, "volume", self._unit)
-        _under("tank.", self._read_tank, setup.get("tank", {}))
-        _under("meter.", self._read_meter, setup.get("meter", {}))
-        self._liquid: liquids.Liquid = _under("liquid: ", liquids.load, setup.get("liquid", {}))
+        under("volume_unit: ", units.convert, 0, "volume", self._unit)
+        under("tank.", self._read_tank, setup.get("tank", {}))
+        under("meter.", self._read_meter, setup.get("meter", {}))
+        self._liquid: liquids.Liquid = under("liquid: ", liquids.load, setup.get("liquid", {}))
 
     def _read_tank(self, tank: "dict[str, Any]") -> None:
         self._volume = within("volume", read(tank, "volume", "volume"), _VOLUMES, "L")
@@ -147,16 +138,16 @@ class _Proving:
         key = "tank_temperatures"
         if not isinstance(readings.get(key), (list, tuple)) or not readings[key]:
             raise InputError(key + " must list one temperature or more")
-        values = [_under(key + ": ", units.parse, t, "temperature") for t in readings[key]]
+        values = [under(key + ": ", units.parse, t, "temperature") for t in readings[key]]
         for t in values:  # each one, so that the mean cannot hide an impossible reading
-            _under(key + ": ", self._liquid.check_temperature, t)
+            under(key + ": ", self._liquid.check_temperature, t)
         return fixed.mean(values)
 
     def _meter_temperature(self, readings: "dict[str, Any]", t_tank: int) -> int:
         """A compensating meter needs no thermometer: the tank's serves for its Cpl."""
         fallback = t_tank if self._compensated else None
         t_meter = read(readings, "meter_temperature", "temperature", fallback)
-        _under("meter_temperature: ", self._liquid.check_temperature, t_meter)
+        under("meter_temperature: ", self._liquid.check_temperature, t_meter)
         return t_meter
 
     def _factors(self, t_tank: int, t_meter: int, pressure: "int | None") -> "dict[str, int]":
@@ -165,7 +156,7 @@ class _Proving:
             "cts": materials.cts(t_tank, self._reference, self._expansion),
             "ctl_tank": liquid.ctl(t_tank),
             "ctl_meter": ONE if self._compensated else liquid.ctl(t_meter),
-            "cpl_meter": _under("meter_pressure: ", liquid.cpl, t_meter, pressure),
+            "cpl_meter": under("meter_pressure: ", liquid.cpl, t_meter, pressure),
         }
 
     def _oiml_r120(self, tank: int, meter: int, t_tank: int, t_meter: int) -> "dict[str, int]":

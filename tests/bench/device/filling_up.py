@@ -2,7 +2,7 @@
 
 import stand
 
-_LEFT_TO_THE_PANEL = 8  # records' worth of room
+_ROOM_FOR_A_RUN = 3  # records, as the controller asks
 
 
 def main(tank, job, records):
@@ -11,12 +11,13 @@ def main(tank, job, records):
     rig.flash.timed = False
     opened = None
     for _, kind, body in records:
-        if kind == "proving" and not journal.has_room(_LEFT_TO_THE_PANEL):
+        if not journal.has_room(_ROOM_FOR_A_RUN):
             break
         seq = journal.append(kind, body if kind == "proving" else dict(body, proving=opened))
         opened = seq if kind == "proving" else opened
     else:
         raise AssertionError("too few records were given to fill it")
+    # The controller itself has the last word.
     technician = rig.hire(provings=100)
     rig.run_until(lambda: technician.done, 10 * 3_600_000)
     assert rig.controller.sequence.fault == "journal-full", rig.electronics.screen()

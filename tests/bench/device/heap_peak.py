@@ -61,22 +61,20 @@ class Sampler:
 
 
 class Day:
-    def __init__(self, rig, pushes):
+    def __init__(self, rig, stages, pushes):
         self.rig = rig
         self.laptop = laptop.Laptop(rig)
         self.pushes = pushes
         self.sampler = None
-        self.peaks = dict.fromkeys(("boot", "proving", "calibration", "download", "push"), 0)
+        self.peaks = dict.fromkeys(stages, 0)
+        self._stages = stages
         self.modules = set()
         self.technician = None
         rig.every(100, lambda: self.technician and self.technician.poll())
 
     def work(self):
-        self._stage("boot", self._boot())
-        self._stage("proving", self._at_the_panel(provings=1))
-        self._stage("calibration", self._at_the_panel(provings=0, calibrations=1))
-        self._stage("download", self._download())
-        self._stage("push", self._push())
+        for stage in self._stages:
+            self._stage(stage, getattr(self, "_" + stage)())
 
     def switch_off(self):
         """Leave only the simulator in the heap: a maintenance boot starts no program."""
@@ -107,13 +105,19 @@ class Day:
     def _boot(self):
         yield from range(50)
 
+    def _proving(self):
+        return self._at_the_panel(provings=1)
+
+    def _calibration(self):
+        return self._at_the_panel(provings=0, calibrations=1)
+
     def _at_the_panel(self, **plan):
         self.technician = stand.Technician(self.rig, **plan)
         journal = self.rig.controller.journal
         before = journal.last_seq
         while not self.technician.done:
             yield
-        assert journal.last_seq >= before + 4
+        assert journal.last_seq >= before + 3
         self.technician = None
 
     def _download(self):
@@ -135,11 +139,13 @@ def _cost_of_importing(day):
     return live() - before
 
 
-def main(tank, job, pushes, records):
+def main(tank, job, stages, pushes, records):
     rig = stand.build(tank, job, stride=100, plant={"flow_l_per_min": 6000})
     rig.electronics.seal_open = True
     rig.preload(stand.repeated(records["pattern"], records["count"]))
-    day = Day(rig, [laptop.request("put_settings", what=w, settings=tree) for w, tree in pushes])
+    day = Day(
+        rig, stages, [laptop.request("put_settings", what=w, settings=tree) for w, tree in pushes]
+    )
     # A rehearsal lets the simulator grow to its full size and interns every name.
     rig.flash.on_access = day.note_modules
     day.work()

@@ -1,0 +1,55 @@
+"""Short forms of the benchmark, so that a regression shows in `make test`."""
+
+import sys
+
+from controller.guard import Guard
+from tests.bench import capacity, guard, heap, site, timing
+from tests.bench.device import guard_passes
+
+
+def test_the_heap_has_not_grown():
+    """The first limit is just over today's figure; the second leaves a Pico 50 kB."""
+    job = site.quick_job()
+    job["meter"][0]["flow_rates"] = job["meter"][0]["flow_rates"][:1]
+    found = heap.measure(("boot", "proving", "push"), stored_runs=0, job=job)
+    assert found["heap_peak_bytes"] <= 225_000
+    assert found["heap_peak_32_bit_estimate_bytes"] <= 160_000
+    simulator = found["heap_simulator_bytes"]
+    assert abs(simulator["after"] - simulator["before"]) < 2000
+
+
+def test_a_pico_holds_1500_runs():
+    assert capacity.count_runs(capacity.full_journal())["runs_per_pico"] >= 1500
+
+
+def test_the_compiled_guard_allocates_nothing():
+    assert guard.allocation()["guard_alloc_bytes"] == 0
+
+
+def test_the_allocation_is_measured_on_every_line_of_a_pass(monkeypatch):
+    monkeypatch.setattr(guard_passes.Board, "meter", lambda _: 0)
+    reached, earlier = set(), sys.gettrace()
+
+    def trace(frame, event, _):
+        reached.add((frame.f_code, frame.f_lineno))
+        return trace
+
+    sys.settrace(trace)
+    try:
+        board = guard_passes.Board(0)
+        guard_passes.take_every_path(board)
+        guard_passes.break_a_pin(board)
+        board.run(1)
+    finally:
+        sys.settrace(earlier)
+    for name, method in vars(Guard).items():
+        if name == "tick" or (name[0] == "_" and name[1] != "_"):
+            code = method.__code__
+            lines = {line for _, _, line in code.co_lines() if line}
+            assert {line for line in lines if (code, line) not in reached} == set(), name
+
+
+def test_drains_close_on_time_under_load():
+    found = timing.pico_drains(12)
+    assert found["drain_error_ms"] <= 5
+    assert found["drains"]["downloaded_bytes"] and found["drains"]["usb_pauses"]
