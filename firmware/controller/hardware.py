@@ -55,7 +55,7 @@ class _Port:
 
     def write(self, data: bytes) -> int:
         if not _RP2:
-            return self._write_blind(data[:128])  # 11 ms of its UART
+            return self._write_blind(data)  # a whole frame is 22 ms of its UART
         count = 0
         while count < len(data) and self._output.poll(0):  # which promises room for one byte
             sys.stdout.buffer.write(data[count : count + 1])
