@@ -141,6 +141,15 @@ def test_few_degrees_of_freedom_raise_the_coverage_factor():
     assert float(found["expanded"]) == approx(k * float(found["standard"]), rel=0.003)
 
 
+def test_a_measure_may_bring_the_fractional_degrees_of_freedom_of_its_own_budget():
+    sheet = euramet()
+    sheet["measure"][0]["uncertainty"]["degrees_of_freedom"] = 12.5
+    assert budget(sheet)["Measure RS: volume"]["degrees_of_freedom"] == "12.5"
+    sheet["measure"][0]["uncertainty"]["degrees_of_freedom"] = 0.5
+    with pytest.raises(UserError, match="degrees_of_freedom: is under 1"):
+        budget(sheet)
+
+
 def test_the_unit_of_the_result_changes_nothing_else():
     in_litres, in_gallons = budget(euramet()), budget(euramet() | {"volume_unit": "gal"})
     for litres, gallons in zip(

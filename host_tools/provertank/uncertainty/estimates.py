@@ -30,7 +30,7 @@ def parts(estimate: Table, size: Callable[[str], float]) -> list[Part]:
         "expanded": float(estimate.get("coverage_factor", 2)),
         "half_width": HALF_WIDTH,
     }
-    freedom = estimate.get("degrees_of_freedom", math.inf)
+    freedom = float(estimate.get("degrees_of_freedom", math.inf))
     stated = [Part(size(estimate[k]) / by, freedom) for k, by in divisors.items() if k in estimate]
     others = {"resolution": WIDTH, "drift": HALF_WIDTH}
     return stated + [Part(size(estimate[k]) / by) for k, by in others.items() if k in estimate]

@@ -20,7 +20,7 @@ class _Estimate(Strict):
     expanded: str | None = None
     coverage_factor: Number | None = None
     half_width: str | None = None
-    degrees_of_freedom: Annotated[Count, Field(ge=1)] | None = None
+    degrees_of_freedom: Number | None = None
     resolution: str | None = None
     drift: str | None = None
 
@@ -44,6 +44,8 @@ class _Estimate(Strict):
             raise Problem("expanded and coverage_factor go together; give both", "coverage_factor")
         if not fixed.ONE <= fixed.parse(self.coverage_factor or "2") <= 15 * fixed.ONE:
             raise Problem("is outside 1 to 15; take it from the certificate", "coverage_factor")
+        if fixed.parse(self.degrees_of_freedom or "1") < fixed.ONE:
+            raise Problem("is under 1; leave it out if they are infinite", "degrees_of_freedom")
         return self
 
 
