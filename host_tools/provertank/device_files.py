@@ -16,6 +16,7 @@ _ROOT = _PACKAGE / "_device" if (_PACKAGE / "_device").is_dir() else _PACKAGE.pa
 BOARDS = _ROOT / "boards"
 FIRMWARE = _ROOT / "firmware"
 CONTENTS = "/lib/firmware.sha256"  # main.py describes it
+_shortened = functools.cache(compaction.shortened)
 
 
 def board_names() -> list[str]:
@@ -25,7 +26,7 @@ def board_names() -> list[str]:
 def sources(board: str) -> dict[str, Path]:
     """Each source file by its path on the board."""
     if board not in board_names():
-        raise UserError(f"there is no board named {board!r}: use {', '.join(board_names())}.")
+        raise UserError(f"there is no board named {board!r}; use {', '.join(board_names())}.")
     found = {f"/{name}": FIRMWARE / name for name in ("boot.py", "main.py")}
     found["/lib/board.py"] = BOARDS / board / "board.py"
     for package in (Path(prover.__file__).resolve().parent, FIRMWARE / "controller"):
@@ -48,11 +49,13 @@ def image(board: str) -> dict[str, bytes]:
         shared = compaction.shared_names(texts.values())
     except SyntaxError as error:
         line = (error.text or "").strip()
-        raise UserError(
-            f"cannot compile `{line}` ({error.msg}): correct or reinstall it."
-        ) from None
+        raise UserError(f"cannot compile `{line}` ({error.msg}); correct or reinstall.") from None
+    # A board runs boot.py and main.py only as source.
+    files = {path: text.encode() for path, text in texts.items() if not path.startswith("/lib/")}
+    # Outside the pool, because Python 3.11's parser fails now and then if two threads use it.
+    modules = {path: _shortened(text, shared) for path, text in texts.items() if path not in files}
     with ThreadPoolExecutor() as pool:
-        return with_contents(dict(pool.map(lambda path: _built(path, texts[path], shared), texts)))
+        return with_contents(files | dict(pool.map(_compiled, modules, modules.values())))
 
 
 def with_contents(files: dict[str, bytes]) -> dict[str, bytes]:
@@ -67,25 +70,19 @@ def firmware_hash(files: dict[str, bytes]) -> str:
     return files[CONTENTS][:16].decode()
 
 
-def _built(device_path: str, text: str, shared: frozenset[str]) -> tuple[str, bytes]:
-    if not device_path.startswith("/lib/"):
-        return device_path, text.encode()  # a board runs boot.py and main.py only as source
-    stem = device_path.removesuffix(".py")
-    # Tracebacks give the module's name for the file's, because that name is in RAM anyway.
-    module = stem.removeprefix("/lib/").removesuffix("/__init__").replace("/", ".")
-    return stem + ".mpy", _compiled(module, text, shared)
-
-
 @functools.cache
-def _compiled(name: str, text: str, shared: frozenset[str]) -> bytes:
+def _compiled(device_path: str, text: str) -> tuple[str, bytes]:
     import mpy_cross
 
+    stem = device_path.removesuffix(".py")
+    # Tracebacks give the module's name for the file's, because that name is in RAM anyway.
+    name = stem.removeprefix("/lib/").removesuffix("/__init__").replace("/", ".")
     with TemporaryDirectory() as folder:
         source, output = Path(folder, "module.py"), Path(folder, "module.mpy")
-        source.write_bytes(compaction.shortened(text, shared).encode())
+        source.write_bytes(text.encode())
         compiler = mpy_cross.run("-s", name, "-o", output, source, stderr=subprocess.PIPE)
         complaint = compiler.communicate()[1].decode(errors="replace")
         if compiler.returncode:
             reason = " ".join(complaint.split()[3:]).replace(str(source), name)
-            raise UserError(f"mpy-cross cannot compile {name} ({reason}): correct or reinstall it.")
-        return output.read_bytes()
+            raise UserError(f"mpy-cross cannot compile {name} ({reason}); correct or reinstall it.")
+        return stem + ".mpy", output.read_bytes()

@@ -5,6 +5,7 @@ import contextlib
 import hashlib
 import json
 import posixpath
+import threading
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -24,6 +25,20 @@ BOARDS = device_files.board_names()
 def test_the_generated_files_are_up_to_date():
     stale = [path for path, text in packages.generated().items() if path.read_text() != text]
     assert stale == [], "run: python -m provertank.deploy.packages"
+
+
+def test_only_one_thread_parses_while_compiling(monkeypatch):
+    """Python 3.11 raises SystemError now and then if two do."""
+    parse, threads = ast.parse, set()
+
+    def watched(*arguments, **options):
+        threads.add(threading.current_thread())
+        return parse(*arguments, **options)
+
+    monkeypatch.setattr(ast, "parse", watched)
+    device_files._shortened.cache_clear()
+    device_files.image("pico")
+    assert threads == {threading.current_thread()}
 
 
 def test_no_device_file_imports_one_that_stays_on_the_laptop():
