@@ -15,9 +15,6 @@ def command(
     seal_open: Annotated[
         bool, typer.Option("--seal-open", help="Let `prover tank push` change its parameters.")
     ] = False,
-    socket: Annotated[
-        bool, typer.Option("--socket", help="Serve on a loopback socket, as on Windows.")
-    ] = False,
 ) -> None:
     """Serve a simulated controller on a serial port until ended."""
     import contextlib
@@ -35,13 +32,9 @@ def command(
         with contextlib.suppress(KeyboardInterrupt):
             image = device_files.image(board)
             records = past_records(runs, board, device_files.firmware_hash(image))
+            # With every guard tick, as on a board, or `prover selftest` would find it slow.
             with launch(
-                board,
-                image=image,
-                records=records,
-                socket=socket,
-                seal_open=seal_open,
-                remote_key=True,
+                board, image=image, records=records, seal_open=seal_open, remote_key=True, stride=1
             ) as sim:
                 print(f"port: {sim.port}", flush=True)
                 terminal.say(

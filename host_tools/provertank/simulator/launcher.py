@@ -36,7 +36,6 @@ def launch(
     remote_key: bool = False,
     records: Sequence[tuple[int, str, dict[str, Any]]] = (),
     image: dict[str, bytes] | None = None,
-    unique_id: bytes | None = None,
     **rig: Any,
 ) -> Iterator[Simulator]:
     """`plan` is the Technician's; with none, nobody is at the panel. `rig` goes to Rig.
@@ -45,7 +44,7 @@ def launch(
     `records` are in the journal from the start.
     """
     if fault is not None and fault not in FAULTS:
-        raise UserError(f"there is no fault named {fault!r}: use {', '.join(FAULTS)}.")
+        raise UserError(f"there is no fault named {fault!r}; use {', '.join(FAULTS)}.")
     runtime = runtime or (
         "micropython" if importlib.util.find_spec("micropython_unix") else "cpython"
     )
@@ -57,7 +56,7 @@ def launch(
         setup = {
             "rig": {"board": board, "stride": 50, "unix_time": start} | trees | rig,
             "image": {path: content.hex() for path, content in files.items()},
-            "unique_id": (unique_id or os.urandom(8)).hex(),
+            "unique_id": os.urandom(5).hex(),
             "entropy": int.from_bytes(os.urandom(4)),  # each launch has a journal of its own
             "switches": {"seal_open": seal_open, "remote_key": remote_key},
             "plan": plan if plan is None or fault is None else plan | {"fault": fault},

@@ -14,8 +14,8 @@ else:
     from .ram_filesystem import Filesystem  # type: ignore[assignment]
 
 BLOCK_SIZE = 4096
-ERASE_US = 45_000
-WORST_ERASE_US = 400_000
+_ERASE_US = 45_000
+_WORST_ERASE_US = 400_000
 _PAGE_US = 700  # to program 256 bytes
 _ERASED = b"\xff" * BLOCK_SIZE
 
@@ -99,7 +99,7 @@ class Flash:
 
     def _erase(self, block: int) -> None:
         worst = (self.erases + 1) % self.worst_every == 0
-        self._operate(block, 0, _ERASED, WORST_ERASE_US if worst else ERASE_US)
+        self._operate(block, 0, _ERASED, _WORST_ERASE_US if worst else _ERASE_US)
         self._data.pop(block, None)
         self.erases += 1
         self.erase_counts[block] += 1

@@ -62,7 +62,7 @@ class Electronics:
         self.spi = SpiBus(clock, self.chips["expander"])
         self.pins = Pins(plant, self.i2c, lambda: self.maintenance_jumper)
         self.machine = Machine(port, clock, plant, self.pins, self.i2c, self.spi)
-        self.machine.identity = self.noise.random_bytes(6 if port == "esp32" else 8)
+        self.machine.identity = self.noise.random_bytes(6 if port == "esp32" else 8)[3:]
         one_wire = OneWire(self.pins, self.chips["air"])
         self.modules: "dict[str, Any]" = {"machine": self.machine}
         self.modules["onewire"] = self.modules["ds18x20"] = one_wire

@@ -113,7 +113,7 @@ class Machine:
         self.Pin.release()
 
     def unique_id(self) -> bytes:
-        return self.identity
+        return b"sim" + self.identity  # by which reports know to stamp SIMULATED
 
     def reset(self) -> None:
         self._clock.reset("reset")
