@@ -1,8 +1,9 @@
 """The `prover` command."""
 
+import contextlib
 import importlib
-import importlib.util
 import io
+import os
 import sys
 
 import typer
@@ -14,6 +15,8 @@ _COMMANDS = (
     "demo", "sim", "console", "status", "pull", "list", "verify", "merge", "report", "history",
     "export", "calc", "correct", "tank", "job", "deploy", "selftest",
 )  # fmt: skip
+_BAD_INPUT = 2
+_PIPE_CLOSED = 141  # as a shell reports SIGPIPE; 1 would read as a failed verdict
 
 app = typer.Typer(
     help="Pull, check and report the runs of a prover-tank controller.",
@@ -21,15 +24,13 @@ app = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
 )
-app.callback()(lambda: None)
 
 for _name in _COMMANDS:
-    if importlib.util.find_spec(f"provertank.commands.{_name}"):
-        _command = importlib.import_module(f"provertank.commands.{_name}").command
-        if isinstance(_command, typer.Typer):
-            app.add_typer(_command, name=_name)
-        else:
-            app.command(_name)(_command)
+    _command = importlib.import_module(f"provertank.commands.{_name}").command
+    if isinstance(_command, typer.Typer):
+        app.add_typer(_command, name=_name)
+    else:
+        app.command(_name)(_command)
 
 
 def main() -> None:
@@ -38,7 +39,46 @@ def main() -> None:
         if isinstance(stream, io.TextIOWrapper) and not stream.isatty():
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")
     try:
-        app()
+        status = app(prog_name="prover", standalone_mode=False)
+        sys.stdout.flush()
     except (UserError, InputError) as error:
-        print(f"prover: {error}", file=sys.stderr)
-        sys.exit(2)
+        status = _refuse(str(error))
+    except typer.TyperException as error:
+        status = _refuse_usage(error)
+    except (OSError, SystemExit) as error:
+        status = _stop_writing(error)
+    sys.exit(status)
+
+
+def _refuse(message: str) -> int:
+    """Every refusal is one line of the form `prover: cause; remedy.`"""
+    from provertank import terminal
+
+    terminal.say(f"prover: {message}" + ("" if message.endswith((".", "?")) else "."))
+    return _BAD_INPUT
+
+
+def _refuse_usage(error: typer.TyperException) -> int:
+    cause = " ".join(error.format_message().split()).rstrip(".")
+    cause = cause.replace(": Input should", ": it must").replace(": Value error,", ":")
+    if not cause:  # a command without arguments has printed its help
+        return _BAD_INPUT
+    command = getattr(getattr(error, "ctx", None), "command_path", "prover")
+    link = " See" if cause.endswith("?") else "; see"
+    return _refuse(f"{cause[0].lower()}{cause[1:]}{link} `{command} --help`")
+
+
+def _stop_writing(error: OSError | SystemExit) -> int:
+    """Typer and Rich turn a closed pipe into an exit of their own."""
+    cause = error if isinstance(error, OSError) else error.__context__
+    if not isinstance(cause, OSError):
+        raise error
+    with contextlib.suppress(OSError):
+        sys.stdout.flush()
+    # Or the interpreter would fail again when it flushes on leaving.
+    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    if isinstance(cause, BrokenPipeError):
+        return _PIPE_CLOSED
+    what = f"use {cause.filename}" if cause.filename else "go on"
+    reason = cause.strerror or cause
+    return _refuse(f"cannot {what} ({reason}); check the disk's space and permissions")

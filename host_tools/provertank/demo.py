@@ -15,7 +15,7 @@ from provertank.reports import proving_report
 from provertank.reports.proving_table import print_proving
 from provertank.simulator import launch
 
-FAULT_NAMES = (
+_FAULT_NAMES = (
     "overfill", "drain-stuck-open", "drain-leak", "slow-drain", "rtd-open", "estop", "earth-lost",
     "power-cut",
 )  # fmt: skip
@@ -38,8 +38,8 @@ class Outcome:
 
 
 def run(folder: Path, board: str, fault: str | None) -> Outcome:
-    if fault is not None and fault not in FAULT_NAMES:
-        raise UserError(f"the demo has no fault named {fault!r}; use {', '.join(FAULT_NAMES)}.")
+    if fault is not None and fault not in _FAULT_NAMES:
+        raise UserError(f"the demo has no fault named {fault!r}; use {', '.join(_FAULT_NAMES)}.")
     _prepare(folder)
     with open_archive(folder / "archive", create=True) as archive:
         with launch(board, plan={}, fault=fault) as simulator:

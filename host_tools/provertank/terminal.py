@@ -1,19 +1,52 @@
 """Results go to standard output; progress and messages go to standard error."""
 
 import json
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
 from typing import Any
 
 from rich.console import Console
+
+Progress = Callable[[int, int], None]  # bytes done, bytes in all
 
 # Markup and emoji codes are off so that users' text stays text.
 results = Console(markup=False, emoji=False, highlight=False)
 messages = Console(markup=False, emoji=False, highlight=False, stderr=True)
 
 
+def printable(words: str) -> str:
+    """On one line, and without anything that a terminal would obey."""
+    return "".join(c if c.isprintable() else " " if c.isspace() else "?" for c in words)
+
+
 def say(message: str) -> None:
     """Print one unwrapped line on standard error."""
-    messages.print(message, soft_wrap=True)
+    messages.print(printable(message), soft_wrap=True)
+
+
+def print_line(line: str) -> None:
+    """Print one unwrapped line of a result."""
+    results.print(printable(line), soft_wrap=True)
 
 
 def print_json(result: dict[str, Any]) -> None:
     print(json.dumps(result, indent=2))
+
+
+@contextmanager
+def progress_bar(label: str) -> Iterator[Progress]:
+    """It appears only once there is something to transfer, so that a refusal stands alone."""
+    from rich import progress
+
+    columns = progress.BarColumn(), progress.DownloadColumn(), progress.TimeRemainingColumn()
+    bar = progress.Progress(label, *columns, console=messages)
+    task = bar.add_task(label)
+    with ExitStack() as stack:
+
+        def show(done: int, total: int) -> None:
+            if total:
+                bar.update(task, completed=done, total=total)
+                if not bar.live.is_started:
+                    stack.enter_context(bar)
+
+        yield show

@@ -109,6 +109,15 @@ def test_a_board_that_will_not_do_is_left_as_it_was(monkeypatch, board, files, o
         assert sim.call("flash.operations") == operations
 
 
+def test_an_unsafe_pin_map_is_refused_before_any_port_is_opened(monkeypatch, tmp_path):
+    (tmp_path / "mine").mkdir()
+    text = (device_files.BOARDS / "pico" / "board.py").read_text()
+    (tmp_path / "mine" / "board.py").write_text(text.replace('"pump": 22', '"pump": 25'))
+    monkeypatch.setattr(device_files, "BOARDS", tmp_path)
+    with pytest.raises(UserError, match="GPIO 25, which is reserved"):
+        deploy("mine", str(tmp_path / "no-port"), quietly)
+
+
 def test_a_missing_port_gets_one_sentence(prover, tmp_path):
     done = prover("deploy", "--board", "pico", "--port", tmp_path / "absent")
     assert done.returncode == 2 and "there is no port" in done.stderr

@@ -77,7 +77,7 @@ def test_a_mistyped_board_file_gets_one_sentence(old, new, complaint, tmp_path, 
     (tmp_path / "mine").mkdir()
     (tmp_path / "mine" / "board.py").write_text(source.replace(old, new), encoding="utf-8")
     monkeypatch.setattr(device_files, "BOARDS", tmp_path)
-    with pytest.raises(UserError, match=f"boards/mine/board.py, .*{complaint}"):
+    with pytest.raises(UserError, match=f"boards/mine/board.py: .*{complaint}"):
         boards.load("mine")
 
 

@@ -62,6 +62,33 @@ def test_verify_names_the_record_that_was_tampered_with(folder, script, expected
     assert findings(folder) == list(expected.items())
 
 
+@pytest.mark.parametrize("column", ["controller", "board"])
+def test_records_cannot_be_passed_off_as_another_controllers(tmp_path, column):
+    unit = Unit(1)
+    for name in ("the-board-before", unit.name):
+        unit.journal.append("boot", {"controller": name, "board": "pico"})
+    unit.pull(tmp_path)
+    assert findings(tmp_path) == []
+    tamper(tmp_path, f"UPDATE journals SET {column} = 'other'")
+    assert findings(tmp_path) == [(0, "edited")]
+    with open_archive(tmp_path) as archive:
+        (finding,) = verify_proving(archive, archive.proving(None))
+    assert "its records name unit-1 (pico)" in finding.text
+
+
+def test_a_changed_history_cannot_be_hidden_by_deleting_its_note(tmp_path):
+    unit = Unit(2)
+    unit.idle = False
+    unit.pull(tmp_path)
+    unit.overwrite(unit.paths()[0], b"".join(unit.stored().splitlines(True)[:5]))
+    unit.boot()
+    assert unit.pull(tmp_path).history_changed
+    tamper(tmp_path, "DELETE FROM incidents")
+    assert findings(tmp_path) == [(0, "removed")]
+    with open_archive(tmp_path) as archive:
+        assert verify_proving(archive, archive.proving(None))
+
+
 def test_a_chain_that_was_rewritten_to_its_end_is_noticed(folder):
     lines = archived(folder).splitlines(True)
     lines[3] = forge(lines[3], b":118250", b":118251")
@@ -265,8 +292,11 @@ def test_verify_exits_0_1_or_2(prover, folder, tmp_path):
     done = prover("verify", "--archive", folder)
     assert (done.returncode, "lacks record 4" in done.stdout) == (1, True)
     (folder / "archive.sqlite").write_bytes(b"not a database" * 100)
+    done = prover("verify", "--archive", folder, "--json")
+    assert (done.returncode, json.loads(done.stdout)["findings"][0]["cause"]) == (1, "unreadable")
+    (folder / "archive.sqlite").unlink()
     done = prover("verify", "--archive", folder)
-    assert (done.returncode, "is damaged" in done.stderr) == (1, True)
+    assert (done.returncode, "archive.sqlite is gone" in done.stdout) == (1, True)
 
     empty = tmp_path / "empty"
     for words in "no archive", "is empty":
@@ -286,4 +316,5 @@ def test_list_shows_provings_runs_and_events(prover, folder, tmp_path):
     assert rows[0].split()[4:] == ["[bold]", "&", "Co", "M-1", "3", "1.00108", "-0.108", "pass"]
     runs = json.loads(prover("list", rows[1].split()[0], "--json", "--archive", folder).stdout)
     assert [run["status"] for run in runs["runs"]] == ["wet-down"] + 3 * ["counted"]
+    assert runs["runs"][1]["final_drain_ms"] == str(samples.DRAIN["final_ms"])
     assert "estop during fill" in prover("list", "--events", "--archive", folder).stdout

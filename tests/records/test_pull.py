@@ -1,3 +1,4 @@
+import random
 import sqlite3
 from contextlib import closing
 
@@ -40,7 +41,6 @@ def test_a_full_pico_is_pulled_in_under_three_simulated_minutes(tmp_path):
     unit = Unit(470)
     assert len(unit.stored()) > 900_000
     cable = passes_of_a_pull(unit, tmp_path, baud=115200, pass_s=0.015, latency=1)
-    print(len(unit.stored()), cable.now)
     assert cable.now < 180
     assert archived(tmp_path) == unit.stored()
 
@@ -59,6 +59,18 @@ def test_a_link_that_drops_flips_and_repeats_bytes_gives_the_same_archive(tmp_pa
     pulled = unit.pull(tmp_path, baud=115200, latency=seed % 2, noise=noisy(seed, 0.08))
     assert (pulled.new, pulled.notes) == (125, [])
     assert archived(tmp_path) == unit.stored()
+
+
+@pytest.mark.parametrize(("rate", "simulated_seconds"), [(0.003, 12), (0.01, 90)])
+def test_a_cable_that_spoils_most_long_frames_still_gets_through(tmp_path, rate, simulated_seconds):
+    unit, chance = Unit(10), random.Random(1)
+
+    def noise(data):
+        return bytes(byte ^ (chance.random() < rate) for byte in data)
+
+    cable = passes_of_a_pull(unit, tmp_path, baud=115200, noise=noise)
+    assert archived(tmp_path) == unit.stored()
+    assert cable.now < simulated_seconds
 
 
 @pytest.mark.parametrize("end", ["laptop", "cable", "controller"])

@@ -19,7 +19,7 @@ def test_status_then_a_killed_pull_then_a_whole_one(prover, tmp_path):
     ]
     with launch(records=proving * 100) as sim:
         status = json.loads(prover("status", "--port", sim.port, "--json").stdout)
-        assert (status["step"], status["journal"]["acknowledged"]) == ("idle", 0)
+        assert (status["step"], status["not_pulled"]) == ("idle", status["records"])
 
         arguments = ["pull", "--port", sim.port, "--archive", str(tmp_path)]
         with subprocess.Popen([sys.executable, "-m", "provertank", *arguments]) as first:
@@ -30,7 +30,7 @@ def test_status_then_a_killed_pull_then_a_whole_one(prover, tmp_path):
         assert prover(*arguments).returncode == 0
 
         shown = prover("status", "--port", sim.port).stdout
-        for words in status["firmware"], "closed, count 1", " 0 not yet pulled":
+        for words in status["firmware"], "(simulated pico)", "closed, count 1", " 0 not yet pulled":
             assert words in shown
         with connect(sim.port) as client:
             segments = client.call("journal")["segments"]

@@ -32,7 +32,7 @@ def test_known_answers_and_guard_timing_are_journaled(prover, tmp_path, board_na
     assert done.returncode == 0, done.stdout + done.stderr
     record = json.loads(done.stdout)
     assert [check["outcome"] for check in record["checks"]] == ["passed"] * 4
-    assert by_name(record)["guard timing"]["mean_period_us"] == pytest.approx(1000, abs=20)
+    assert int(by_name(record)["guard timing"]["mean_period_us"]) == pytest.approx(1000, abs=20)
     assert [each["seq"] for each in saved] == record["records"]
     assert [check for each in saved for check in each["checks"]] == record["checks"]
 
@@ -87,14 +87,12 @@ def test_valve_travel_is_the_plants_and_needs_the_remote_key():
         at = {event: us / 1000 for us, event in sim.call("plant.history")}
         assert sim.truth()["energised"] == []
     for valve in ("fill", "drain"):
-        check = checks[f"{valve} valve"]
-        assert check["open_ms"] == pytest.approx(at[f"{valve} open"] - at[f"{valve} on"], abs=12)
-        assert check["close_ms"] == pytest.approx(
-            at[f"{valve} closed"] - at[f"{valve} off"], abs=12
-        )
+        for key, order, end in ("open_ms", "on", "open"), ("close_ms", "off", "closed"):
+            true_ms = at[f"{valve} {end}"] - at[f"{valve} {order}"]
+            assert int(checks[f"{valve} valve"][key]) == pytest.approx(true_ms, abs=12)
 
 
-def test_a_stuck_valve_fails():
+def test_a_stuck_valve_fails_and_once_freed_its_old_fault_does_not():
     with launch(pace=10, remote_key=True, fault="fill-stuck-closed") as sim:
 
         def hands(question):
@@ -105,6 +103,11 @@ def test_a_stuck_valve_fails():
 
         with connect(sim.port) as client:
             record = selftest.run(client, ["valves"], hands)
+            selftest.run(client, ["valves"], lambda _: "")
+            assert client.call("status")["fault"]
+            sim.clear("fill-stuck-closed")
+            sim.run_for(3000)
+            assert selftest.run(client, ["valves"], hands)["outcome"] == "passed"
     assert (record["outcome"], record["checks"][0]["found"]) == ("failed", "Fill did not open")
 
 

@@ -53,7 +53,7 @@ def runs(tmp_path):
     return read
 
 
-def workbook(*tabs, formats=()):
+def workbook(*tabs, formats=(), change=None):
     book = openpyxl.Workbook()
     for number, rows in enumerate(tabs):
         tab = book.create_sheet(f"Tab {number + 1}")
@@ -61,6 +61,8 @@ def workbook(*tabs, formats=()):
             tab.append(row)
         for cell, style in formats:
             tab[cell].number_format = style
+        if change:
+            change(tab)
     file = io.BytesIO()
     book.save(file)
     return file.getvalue()
@@ -171,6 +173,27 @@ ROWS = [
 def test_a_workbook_gives_the_digits_that_it_shows(runs):
     content = workbook([["Cover sheet"]], ROWS, formats=[("C5", "0.00"), ("XFD90000", "0")])
     assert runs(content, "runs.xlsx") == EXPECTED
+
+
+@pytest.mark.parametrize(
+    ("change", "words"),
+    [
+        (lambda tab: tab.row_dimensions.group(5, hidden=True), "row 5: this run is hidden"),
+        (lambda tab: tab.column_dimensions.group("C", "D", hidden=True), "C4: .* hidden column"),
+    ],
+)
+def test_a_hidden_reading_is_neither_counted_nor_dropped(runs, change, words):
+    with pytest.raises(UserError, match=words):
+        runs(workbook(ROWS, change=change), "runs.xlsx")
+
+
+def test_what_holds_no_reading_may_be_hidden(runs):
+    def hide(tab):
+        tab.row_dimensions.group(1, 2, hidden=True)
+        tab.column_dimensions.group("A", hidden=True)
+        tab.column_dimensions.group("F", "XFD", hidden=True)
+
+    assert runs(workbook(ROWS, formats=[("C5", "0.00")], change=hide), "runs.xlsx") == EXPECTED
 
 
 @pytest.mark.parametrize(

@@ -19,10 +19,10 @@ linux = pytest.mark.skipif(sys.platform != "linux", reason="it reads /proc")
 
 @pytest.mark.parametrize(("runtime", "socket"), [("micropython", False), ("cpython", True)])
 def test_clients_come_and_go_and_the_side_channel_works_the_plant(runtime, socket):
-    with launch(runtime=runtime, socket=socket, unique_id=b"\x12\x34") as sim:
+    with launch(runtime=runtime, socket=socket) as sim:
         assert sim.runtime == runtime
         with connect(sim.port) as client:
-            assert client.call("identify")["controller"] == "1234"
+            assert client.call("identify")["controller"].startswith(b"sim".hex())
             assert not client.call("status")["seal_open"]
         sim.call("electronics.seal_open", True)
         sim.inject("estop")
@@ -77,9 +77,13 @@ def serving(*arguments):
 def test_sim_holds_exactly_the_runs_asked_for_and_they_verify(prover, tmp_path):
     with serving("--runs", "10") as (sim, port):
         assert prover("pull", "--port", port, "--archive", tmp_path).returncode == 0
+        assert prover("selftest", "--only", "guard", "--port", port).returncode == 0
         sim.send_signal(signal.SIGTERM)
         assert sim.wait(30) == 0 and "Traceback" not in sim.stderr.read()
     assert prover("verify", "--archive", tmp_path).returncode == 0
+    listed = prover("list", "--archive", tmp_path, encoding="utf-8").stdout.splitlines()
+    assert listed[0].split()[-4:] == ["Error", "%", "Verdict", "Note"]
+    assert [row.split()[-1] for row in listed[2:]] == ["simulated"] * 3
     exported = prover("export", "--format", "jsonl", "--archive", tmp_path).stdout
     records = [json.loads(line) for line in exported.splitlines()]
     assert [record["kind"] for record in records].count("run") == 10
@@ -90,10 +94,11 @@ def test_sim_holds_exactly_the_runs_asked_for_and_they_verify(prover, tmp_path):
 def test_a_burst_of_requests_raises_no_fault_and_each_launch_has_its_own_journal():
     identities = []
     for _ in range(2):
-        with launch(unique_id=b"same") as sim, connect(sim.port) as client:
+        with launch() as sim, connect(sim.port) as client:
             assert [client.call("status")["fault"] for _ in range(60)][-1] is None
             identities.append(client.call("journal", after=0)["identity"])
-    assert identities[0] != identities[1]
+            identities.append(client.call("identify")["controller"])
+    assert len(set(identities)) == 4
 
 
 def test_no_runs_need_no_proving():

@@ -24,12 +24,14 @@ class Head(NamedTuple):
     last_seq: int
     last_link: str
     announced_seq: int
+    incidents: int = 0  # no chain covers those, so only their count shows that one was deleted
 
 
 def in_database(database: sqlite3.Connection) -> list[Head]:
     rows = database.execute(
         "SELECT ifnull(CAST(identity AS TEXT), ''), branch, CAST(first_seq AS INTEGER),"
-        " CAST(last_seq AS INTEGER), last_link, CAST(last_seq AS INTEGER) FROM journals"
+        " CAST(last_seq AS INTEGER), last_link, CAST(last_seq AS INTEGER),"
+        " (SELECT count(*) FROM incidents WHERE identity = journals.identity) FROM journals"
         " WHERE first_seq NOT NULL AND last_seq NOT NULL"
     )
     return [Head(*row) for row in rows]
@@ -39,7 +41,7 @@ def in_file(folder: Path) -> list[Head] | None:
     path = folder / FILE_NAME
     try:
         heads = [Head(**entry) for entry in json.loads(path.read_bytes())["journals"]]
-        if all(list(map(type, head)) == [str, int, int, int, str, int] for head in heads):
+        if all(list(map(type, head)) == [str, int, int, int, str, int, int] for head in heads):
             return heads
     except FileNotFoundError:
         return None
@@ -76,4 +78,7 @@ def _save(database: sqlite3.Connection, folder: Path, identity: str, committed: 
 
 def _grown(old: Head, new: Head) -> Head:
     longer = new if new.last_seq > old.last_seq else old
-    return longer._replace(first_seq=min(new.first_seq, old.first_seq or new.first_seq))
+    return longer._replace(
+        first_seq=min(new.first_seq, old.first_seq or new.first_seq),
+        incidents=max(old.incidents, new.incidents),
+    )

@@ -12,7 +12,7 @@ from provertank.archive import heads
 from provertank.archive.database import LINE, begin, journals, line_at
 
 DAMAGED = "damaged"
-VANISHED = "vanished"
+_VANISHED = "vanished"
 
 
 def describe_incident(cause: str, first: int, last: int) -> str:
@@ -115,7 +115,7 @@ class Intake:
         ).rowcount
         if added:
             self._note(describe_incident(cause, first, last))
-            self.history_changed |= cause == VANISHED
+            self.history_changed |= cause == _VANISHED
 
     def commit(self) -> None:
         begin(self._database)
@@ -144,7 +144,7 @@ class Intake:
         if first <= last:
             low, high = self._stored_range(first, last)
             if low >= first:
-                self.add_incident(VANISHED, low, high, b"")
+                self.add_incident(_VANISHED, low, high, b"")
 
     def _store(self, record: dict[str, Any], line: bytes) -> None:
         seq = record["seq"]

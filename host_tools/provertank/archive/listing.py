@@ -6,6 +6,7 @@ from typing import Any
 
 from prover.metrology import fixed, verdict
 from provertank.archive.store import Archive, Proving, Record
+from provertank.reports.recompute import is_simulated
 
 _NOT_EVENTS = ("run", "proving", "calibration")
 
@@ -28,6 +29,7 @@ def summarise(proving: Proving) -> dict[str, Any]:
         "kind": proving.kind,
         "time": iso_time(setup["time"]),
         "controller": proving.controller,
+        "simulated": is_simulated(proving.controller),
         "customer": setup.get("customer"),
         "tank": setup["tank"].get("id"),
         "meter": setup.get("meter", {}).get("id"),
@@ -44,7 +46,7 @@ def summarise(proving: Proving) -> dict[str, Any]:
 
 
 def summarise_run(run: Record) -> dict[str, Any]:
-    drain = run.get("drain", {})
+    drain = {name: str(value) for name, value in run.get("drain", {}).items()}
     return {
         "number": run["number"],
         "time": iso_time(run["time"]),

@@ -15,7 +15,15 @@ import platformdirs
 from prover.errors import InputError
 from prover.records import codec
 from provertank import terminal
-from provertank.archive.database import FILE_NAME, LINE, JournalRow, journals, open_database
+from provertank.archive import heads
+from provertank.archive.database import (
+    FILE_NAME,
+    LINE,
+    ArchiveDamaged,
+    JournalRow,
+    journals,
+    open_database,
+)
 from provertank.archive.intake import Intake
 from provertank.errors import UserError
 
@@ -137,9 +145,8 @@ def _readable(
         except codec.NewerFormat:
             raise
         except InputError:
-            terminal.say(
-                f"Record {journal.name}-{seq} is damaged and is left out; run `prover verify`."
-            )
+            name = f"{journal.name}-{seq}"
+            terminal.say(f"warning: record {name} is damaged and is left out; run `prover verify`.")
         else:
             yield record, line
 
@@ -153,9 +160,13 @@ def open_archive(folder: Path | None, create: bool = False) -> Iterator[Archive]
     """Open the archive in `folder`, or in the user's data folder."""
     folder = folder or default_folder()
     try:
+        if folder.is_file():
+            raise UserError(f"{folder} is a file; give the archive's folder instead.")
         if create:
             folder.mkdir(parents=True, exist_ok=True)
         elif not (folder / FILE_NAME).is_file():
+            if (folder / heads.FILE_NAME).exists():
+                raise ArchiveDamaged(f"{folder / FILE_NAME} is gone; restore it from a backup.")
             raise UserError(
                 f"there is no archive in {folder}; run `prover pull`, or give its folder with "
                 "--archive."

@@ -15,7 +15,7 @@ _ALL = (-(2**63), 2**63 - 1)
 
 
 class Finding(NamedTuple):
-    """`cause` is edited, removed, added, reordered, missing, damaged, history or computed."""
+    """docs/archive.md lists the causes. A finding about the whole file names no journal."""
 
     journal: str
     seq: int
@@ -23,7 +23,7 @@ class Finding(NamedTuple):
     text: str
 
     def __str__(self) -> str:
-        return f"Journal {self.journal}: {self.text}."
+        return f"Journal {self.journal}: {self.text}." if self.journal else f"Archive: {self.text}."
 
 
 def verify(archive: Archive) -> list[Finding]:
@@ -40,6 +40,8 @@ def chain_findings(archive: Archive) -> list[Finding]:
     for journal in archive.journals():
         findings += _broken_links(archive, journal, *_ALL)
         findings += _history(archive, journal)
+        findings += _misattributed(archive, journal)
+    findings += _lost_incidents(archive)
     named = {(finding.journal, finding.seq) for finding in findings if finding.cause != "history"}
     return findings + [finding for finding in _cut_ends(archive) if finding[:2] not in named]
 
@@ -61,6 +63,7 @@ def verify_proving(archive: Archive, proving: Proving) -> list[Finding]:
             end = end or _ALL[1]
             around = [*_broken_links(archive, journal, first - 1, end), *_cut_ends(archive)]
             findings += [f for f in around if f.journal == name and first <= f.seq < end]
+            findings += _misattributed(archive, journal)
             findings += [
                 finding
                 for finding in _history(archive, journal)
@@ -68,6 +71,7 @@ def verify_proving(archive: Archive, proving: Proving) -> list[Finding]:
             ]
         elif journal.name.partition(".")[0] == name:
             findings += _history(archive, journal)
+    findings += [f for f in _lost_incidents(archive) if f.journal == name.partition(".")[0]]
     return sorted({finding[:3]: finding for finding in findings}.values())
 
 
@@ -81,7 +85,7 @@ def _stray_rows(archive: Archive) -> Iterator[Finding]:
     # An index that disagrees with its table would show reports other records than these.
     for (problem,) in archive.database.execute("PRAGMA integrity_check(1)"):
         if problem != "ok":
-            yield Finding("index", 0, "edited", f"SQLite finds a fault in the file ({problem})")
+            yield Finding("", 0, "edited", f"SQLite finds a fault in the file ({problem})")
 
 
 def _broken_links(
@@ -152,6 +156,34 @@ def _history(archive: Archive, journal: JournalRow) -> Iterator[Finding]:
     ):
         text = describe_incident(cause, first, last)
         yield Finding(journal.name, first, DAMAGED if cause == DAMAGED else "history", text)
+
+
+def _misattributed(archive: Archive, journal: JournalRow) -> Iterator[Finding]:
+    """Reports name the controller from a plain column, so a boot record must bear it out.
+
+    One is enough, since a copy of the flash may have gone on in a replacement board.
+    """
+    query = f"SELECT seq, {LINE} FROM records WHERE journal = ? AND kind = 'boot' ORDER BY seq"
+    named = None
+    for seq, line in archive.database.execute(query, (journal.id,)):
+        boot = _inspect(seq, ("boot", None), line)[0]
+        if "controller" in boot:
+            named = boot["controller"], boot.get("board")
+            if named == (journal.controller, journal.board):
+                return
+    if named:
+        text = "its controller was edited: its records name {} ({})".format(*named)
+        yield Finding(journal.name, 0, "edited", text)
+
+
+def _lost_incidents(archive: Archive) -> Iterator[Finding]:
+    # The file is read first, since a pull may be running and counts an incident after its commit.
+    saved = heads.in_file(archive.folder) or []
+    stored = {head[:2]: head.incidents for head in heads.in_database(archive.database)}
+    for head in saved:
+        if head.branch == 1 and stored.get(head[:2], head.incidents) < head.incidents:
+            text = "a note of the controller's damaged or changed history was removed"
+            yield Finding(head.identity[:6], 0, "removed", text)
 
 
 def _cut_ends(archive: Archive) -> list[Finding]:

@@ -68,7 +68,7 @@ def load(name: str) -> Board:
         reason = f"{place} is wrong ({first['msg']})"
     except (SyntaxError, NameError) as error:
         reason = str(error)
-    raise UserError(f"In boards/{name}/board.py, {reason}: correct the file.")
+    raise UserError(f"boards/{name}/board.py: {reason}; correct the file.")
 
 
 def check(board: Board) -> None:
@@ -77,7 +77,7 @@ def check(board: Board) -> None:
     else:
         faults = list(_missing(board)) or [*_clashes(board), *_unsafe(board), *_off_the_bus(board)]
     if faults:
-        raise UserError(f"In boards/{board.name}/board.py, {'; '.join(faults)}: correct the file.")
+        raise UserError(f"boards/{board.name}/board.py: {'; '.join(faults)}; correct the file.")
 
 
 def _missing(board: Board) -> Iterator[str]:

@@ -12,20 +12,12 @@ def command(
     port: PortOption = None,
 ) -> None:
     """Install or update the firmware. The journal and the parameters are kept."""
-    from rich.progress import BarColumn, DownloadColumn, Progress
-
     from provertank import terminal
     from provertank.deploy import deploy
 
-    columns = "{task.description}", BarColumn(), DownloadColumn()
-    with Progress(*columns, console=terminal.messages) as bar:
-        task = bar.add_task("Installing", total=None, visible=False)
-        done = deploy(
-            board,
-            port,
-            lambda sent, total: bar.update(task, completed=sent, total=total, visible=True),
-        )
-    print(
+    with terminal.progress_bar("Installing") as progress:
+        done = deploy(board, port, progress)
+    terminal.print_line(
         f"Firmware {done.firmware} is on the {board} at {done.port}: "
         f"{done.written} files written, {done.removed} removed, all verified."
     )

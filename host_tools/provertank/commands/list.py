@@ -2,6 +2,7 @@
 
 from collections import deque
 from collections.abc import Callable
+from decimal import Decimal
 from typing import Annotated, Any
 
 import typer
@@ -59,17 +60,16 @@ def _print(rows: list[dict[str, Any]]) -> None:
     from rich.table import Table
 
     from provertank import terminal
-    from provertank.reading.values import printable
 
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
-    headings = list(dict.fromkeys(key for row in rows for key in row if row[key] is not None))
+    headings = [key for key in rows[0] if any(row[key] is not None for row in rows)]
     for heading in headings:
         # Only free text may wrap: half a reference or half a factor would mislead.
         free_text = heading in ("Time", "Customer", "Meter", "Status", "What")
         table.add_column(heading, no_wrap=not free_text, overflow="fold")
     for row in rows:
-        cells = ["" if row.get(key) is None else str(row[key]) for key in headings]
-        table.add_row(*map(printable, cells))
+        cells = ["" if row[key] is None else str(row[key]) for key in headings]
+        table.add_row(*map(terminal.printable, cells))
     if not terminal.results.is_terminal:
         terminal.results.width = 200  # one line a row, for grep
     terminal.results.print(table)
@@ -87,8 +87,8 @@ def _places(number: str | None, places: int) -> str | None:
     return fixed.text(fixed.parse(number), places)
 
 
-def _seconds(milliseconds: int | None) -> str | None:
-    return None if milliseconds is None else f"{milliseconds / 1000:.2f}"
+def _seconds(milliseconds: str | None) -> str | None:
+    return None if milliseconds is None else f"{Decimal(milliseconds) / 1000:.2f}"
 
 
 def _results(summary: dict[str, Any]) -> dict[str, Any]:
@@ -110,6 +110,7 @@ def _proving_cells(summary: dict[str, Any]) -> dict[str, Any]:
         **_results(summary),
         "Unit": summary.get("volume_unit"),
         "Verdict": summary.get("verdict"),
+        "Note": "simulated" if summary["simulated"] else None,
     }
 
 

@@ -25,6 +25,6 @@ def command(
         for note in intake.notes:
             terminal.say(note)
     added = sum(intake.new for intake in intakes)
-    terminal.results.print(f"Records added to {target.folder}: {added}.", soft_wrap=True)
+    terminal.print_line(f"Records added to {target.folder}: {added}.")
     if any(intake.history_changed for intake in intakes):
         raise typer.Exit(1)

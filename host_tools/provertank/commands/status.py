@@ -7,41 +7,60 @@ from typing import Any
 from provertank.commands.options import JsonOption, PortOption
 
 _BYTES_A_RUN = 600  # with its share of the opening record
+_LOG = "{records} records, {not_pulled} not yet pulled; room for about {room_for_runs} runs more"
+_PASSED_ON = (
+    "port", "controller", "board", "firmware", "tank", "parameters", "seal_open", "seal_count",
+    "remote", "step", "fault", "outputs", "inputs", "temperatures", "screen",
+)  # fmt: skip
 
 
 def command(port: PortOption = None, as_json: JsonOption = False) -> None:
     """Show what the controller is doing, its seal and its log. Changes nothing."""
     from provertank import terminal
     from provertank.link import connect
-    from provertank.reading.values import printable
 
     with connect(port) as client:
-        status = {"port": client.port} | client.call("identify") | client.call("status")
-        journal = client.call("journal", after=10**10)
-        status["journal"] = {k: v for k, v in journal.items() if k not in ("segments", "more")}
         try:
-            lines = [f"{label:<13}{value}" for label, value in _describe(status)]
+            status = client.call("identify") | client.call("status") | {"port": client.port}
+            status["journal"] = client.call("journal", after=10**10)
+            summary = _summary(status)
+            lines = [f"{label:<13}{text}" for label, text in _describe(summary, status["time"])]
         except (LookupError, TypeError, AttributeError):
             raise client.nonsense() from None
     if as_json:
-        terminal.print_json(status)
+        terminal.print_json(summary)
     else:
         for line in lines:
-            terminal.results.print(printable(line), soft_wrap=True)
+            terminal.print_line(line)
 
 
-def _describe(status: dict[str, Any]) -> Iterator[tuple[str, str]]:
+def _summary(status: dict[str, Any]) -> dict[str, Any]:
+    from provertank.archive.listing import iso_time
+
+    journal, countdown = status["journal"], status["countdown_ms"]
+    return {key: status[key] for key in _PASSED_ON} | {
+        "time": iso_time(status["time"]),
+        "countdown_ms": None if countdown is None else str(countdown),
+        "records": journal["last_seq"],
+        "not_pulled": journal["last_seq"] - journal["acknowledged"],
+        "room_for_runs": journal["room"] // _BYTES_A_RUN,
+    }
+
+
+def _describe(status: dict[str, Any], unix_time: int | None) -> Iterator[tuple[str, str]]:
     from prover.control.faults import FAULTS
+    from provertank.reports.recompute import is_simulated
 
-    yield "Controller", f"{status['controller']} ({status['board']}) on {status['port']}"
+    board = "simulated " * is_simulated(status["controller"]) + status["board"]
+    yield "Controller", f"{status['controller']} ({board}) on {status['port']}"
     yield "Firmware", status["firmware"]
     tank = f"{status['tank']}, parameters {status['parameters']}"
     yield "Tank", tank if status["tank"] else "none: run `prover tank push`"
     yield "Seal", f"{'OPEN' if status['seal_open'] else 'closed'}, count {status['seal_count']}"
     yield "Cable keys", "allowed" if status["remote"] else "locked out, except stop"
-    yield "Clock", _clock(status["time"])
-    yield "Log", _log(status["journal"])
-    left = f", {status['countdown_ms'] // 1000} s left" if status["countdown_ms"] else ""
+    yield "Clock", _clock(unix_time)
+    yield "Log", _LOG.format(**status)
+    left = f", {int(status['countdown_ms']) // 1000} s left" if status["countdown_ms"] else ""
     yield "Step", status["step"] + left
     if status["fault"]:
         yield "FAULT", ". ".join([status["fault"], *FAULTS.get(status["fault"], ())]) + "."
@@ -61,11 +80,3 @@ def _clock(unix_time: int | None) -> str:
     ahead = unix_time - round(time.time())
     side = "ahead of" if ahead > 0 else "behind"
     return f"{iso_time(unix_time)}, {abs(ahead)} s {side} this laptop"
-
-
-def _log(journal: dict[str, Any]) -> str:
-    waiting = journal["last_seq"] - journal["acknowledged"]
-    return (
-        f"{journal['last_seq']} records, {waiting} not yet pulled; "
-        f"room for about {journal['room'] // _BYTES_A_RUN} runs more"
-    )

@@ -6,7 +6,6 @@ main.py starts nothing without the list of contents, which goes first and comes 
 import contextlib
 import hashlib
 import time
-from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import PurePosixPath
 
@@ -16,8 +15,7 @@ from provertank.device_files import CONTENTS
 from provertank.errors import UserError
 from provertank.link import LinkLost, connect
 from provertank.link.ports import likely_ports
-
-Progress = Callable[[int, int], None]
+from provertank.terminal import Progress
 
 _OLDEST_MICROPYTHON = (1, 28)
 _RESTART_S = 20

@@ -4,12 +4,14 @@ import ast
 import contextlib
 import io
 import time
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
 from mpremote.transport import TransportError
 from mpremote.transport_serial import SerialTransport
+
+from provertank.terminal import Progress
 
 FAILURES = (TransportError, OSError)
 
@@ -49,9 +51,8 @@ class Prompt:
     def __init__(self, port: str) -> None:
         self._transport = SerialTransport(port, timeout=_ANSWER_S)
         try:
-            with contextlib.redirect_stdout(
-                io.StringIO()
-            ):  # mpremote prints what it did not expect
+            # mpremote prints what it did not expect.
+            with contextlib.redirect_stdout(io.StringIO()):
                 self._transport.enter_raw_repl(timeout_overall=_ANSWER_S)
             self._transport.exec("import os, sys" + _SURVEY)
         except BaseException:
@@ -77,7 +78,7 @@ class Prompt:
         rows = (ast.literal_eval(line.decode()) for line in lines)
         return {path: Entry(sha256, size) for path, sha256, size in rows}
 
-    def write(self, path: str, content: bytes, progress: Callable[[int, int], None] | None) -> None:
+    def write(self, path: str, content: bytes, progress: Progress | None) -> None:
         self._transport.fs_writefile(path, content, _CHUNK_BYTES, progress)
 
     def make_folder(self, path: str) -> None:

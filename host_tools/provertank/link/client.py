@@ -9,10 +9,12 @@ from typing import Any, Protocol
 
 from prover.link import frames
 from provertank.errors import UserError
-from provertank.reading.values import printable
+from provertank.terminal import printable
 
 _RETRY_AFTER = 0.25
+_RETRY_AFTER_DAMAGE = 0.04  # of quiet, once a reply has arrived broken
 _HELLO_PATIENCE = 4.0
+_SHORTEST_READ = frames.MAX_READ // 8
 _WINDOW = 4  # so many short requests fit the smallest input buffer, the ESP32's 260 bytes
 
 
@@ -48,6 +50,8 @@ class Client:
         self._tag = secrets.randbits(24)
         self._session = b""
         self._call = 0
+        self._sent = 0
+        self._read_size = frames.MAX_READ
 
     def greet(self) -> None:
         """Start a session, and check that the controller speaks this protocol."""
@@ -96,7 +100,8 @@ class Client:
     def read(self, segment: int, start: int, end: int) -> bytes:
         """Bytes of one of the journal's segments."""
         pieces = {}
-        wanted = _spans(start, end, frames.MAX_READ)
+        wanted = _spans(start, end, self._read_size)
+        sent_before = self._sent
         while wanted:
             replies = self._exchange(frames.READ, _describe(segment, wanted), self.patience)
             asked, wanted = wanted, []
@@ -106,6 +111,7 @@ class Client:
                     raise Refused("the controller's journal became shorter during the pull.")
                 if len(data) < count:
                     wanted.append((offset + len(data), count - len(data)))
+        self._fit_read_size(self._sent - sent_before, len(pieces))
         return b"".join(pieces[offset] for offset in sorted(pieces))
 
     def holds(self, segment: int, data: bytes) -> bool:
@@ -119,6 +125,13 @@ class Client:
             f"the reply from {self.port} makes no sense; reinstall the controller's program "
             "with `prover deploy`."
         )
+
+    def _fit_read_size(self, sent: int, answered: int) -> None:
+        """On a noisy cable a short frame gets through where a long one seldom does."""
+        if sent > 2 * answered:
+            self._read_size = max(self._read_size // 2, _SHORTEST_READ)
+        elif sent < 1.2 * answered:
+            self._read_size = min(self._read_size * 2, frames.MAX_READ)
 
     def _send_piece(self, kind: bytes, offset: int, total: int, piece: bytes) -> bytes:
         payload = b"%s %d %d %d %s" % (self._session, self._call, offset, total, piece)
@@ -147,6 +160,7 @@ class Client:
             while unsent and len(in_flight) < _WINDOW:
                 in_flight.append(unsent.popleft())
                 self._cable.send(requests[in_flight[-1]])
+                self._sent += 1
             frame = self._await(in_flight)
             if frame is None:
                 if self._clock() >= deadline:
@@ -161,17 +175,21 @@ class Client:
         return [replies[tag] for tag in requests]
 
     def _await(self, tags: deque[bytes]) -> tuple[bytes, bytes, bytes] | None:
-        deadline = self._clock() + _RETRY_AFTER
+        deadline = latest = self._clock() + _RETRY_AFTER
+        unexplained_lines = 0
         while True:
             while frame := self._receiver.take():
                 if frame[1] in tags:
                     return frame
-            remaining = deadline - self._clock()
+                unexplained_lines -= 1
+            remaining = (deadline if unexplained_lines > 0 else latest) - self._clock()
             if remaining <= 0:
                 return None
-            data = self._cable.receive(remaining)
-            self._receiver.feed(data)
-            self._listen_for_echo(data)
+            if data := self._cable.receive(remaining):
+                deadline = min(latest, self._clock() + _RETRY_AFTER_DAMAGE)
+                unexplained_lines += data.count(b"\n")
+                self._receiver.feed(data)
+                self._listen_for_echo(data)
 
     def _listen_for_echo(self, data: bytes) -> None:
         # A REPL echoes a request, with another line ending or none.

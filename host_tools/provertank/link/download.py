@@ -5,7 +5,7 @@ already stored. So a pull resumes anywhere, and notices any change to what it pu
 """
 
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from prover.link import frames
@@ -13,8 +13,7 @@ from prover.records import codec
 from provertank.archive import Archive, Intake
 from provertank.errors import UserError
 from provertank.link.client import Client, LinkLost, Refused
-
-Progress = Callable[[int, int], None]
+from provertank.terminal import Progress
 
 _BATCH = 20 * frames.MAX_READ
 _MAX_SEGMENT = 1 << 20

@@ -1,6 +1,6 @@
 """One reader for worksheets, tank files and jobs, as people really save and type them."""
 
-from provertank.reading.document import Document, read_document, read_toml
+from provertank.reading.document import Document, read_document
 from provertank.reading.models import (
     Compressibility,
     Count,
@@ -8,17 +8,14 @@ from provertank.reading.models import (
     Density,
     Expansion,
     Flag,
-    FlowRate,
     KFactor,
     Length,
     Mass,
     Number,
-    Percent,
     Pressure,
     Salinity,
     Strict,
     Temperature,
-    TemperatureDifference,
     Text,
     Time,
     Viscosity,
@@ -31,8 +28,7 @@ from provertank.reading.quantities import quantity
 from provertank.reading.values import Problem
 
 __all__ = [
-    "Compressibility", "Count", "Date", "Density", "Document", "Expansion", "Flag", "FlowRate",
-    "KFactor", "Length", "Mass", "Number", "Percent", "Pressure", "Problem", "Salinity", "Strict",
-    "Temperature", "TemperatureDifference", "Text", "Time", "Viscosity", "Volume", "load",
-    "measured", "quantity", "read_document", "read_toml", "validate",
+    "Compressibility", "Count", "Date", "Density", "Document", "Expansion", "Flag", "KFactor",
+    "Length", "Mass", "Number", "Pressure", "Problem", "Salinity", "Strict", "Temperature", "Text",
+    "Time", "Viscosity", "Volume", "load", "measured", "quantity", "read_document", "validate",
 ]  # fmt: skip

@@ -13,7 +13,8 @@ from provertank.errors import UserError
 from provertank.reading import files, numbers
 from provertank.reading.key_lines import key_lines
 from provertank.reading.quantities import is_unit
-from provertank.reading.values import Key, Problem, printable, shown
+from provertank.reading.values import Key, Problem, shown
+from provertank.terminal import printable
 
 _DEEPEST = 8
 _LONG_DOTTED_KEY = re.compile(r"^[^.#\n]*(?:\.[^.,#\n]+){100}", re.MULTILINE)
@@ -46,6 +47,7 @@ class Document:
 
 
 def read_document(path: Path) -> Document:
+    """The file's tables as typed. A bare decimal is a Decimal, so that it keeps its digits."""
     path = Path(path)
     content = files.read_bytes(path)
     if content.startswith((b"PK\x03\x04", b"%PDF", b"{\\rtf")):
@@ -54,11 +56,6 @@ def read_document(path: Path) -> Document:
             'spreadsheet as runs = "runs.xlsx".'
         )
     return parse_document(files.decode(content, path), path)
-
-
-def read_toml(path: Path) -> dict[str, Any]:
-    """The file's tables as typed. A bare decimal is a Decimal, so that it keeps its digits."""
-    return read_document(path).data
 
 
 def parse_document(text: str, path: Path) -> Document:

@@ -9,7 +9,7 @@ from provertank import terminal
 from provertank.errors import UserError
 from provertank.reading.values import shown
 
-MOST_BYTES = 1_000_000
+_MOST_BYTES = 1_000_000
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -32,13 +32,15 @@ def read_bytes(path: Path) -> bytes:
         if path.exists() and not path.is_file():
             raise UserError(f"{path} is not a file; name the file itself.")
         with path.open("rb") as file:
-            content = file.read(MOST_BYTES + 1)
+            content = file.read(_MOST_BYTES + 1)
     except FileNotFoundError:
         raise UserError(f"{path} does not exist; check the name and the folder.") from None
     except (OSError, ValueError) as error:
         reason = getattr(error, "strerror", error)
-        raise UserError(f"{path} cannot be read ({reason}); close it elsewhere.") from None
-    if len(content) > MOST_BYTES:
+        raise UserError(
+            f"{path} cannot be read ({reason}); check its permissions, or close it if it is open."
+        ) from None
+    if len(content) > _MOST_BYTES:
         raise UserError(f"{path} is larger than the limit of 1 MB; check that it is the right one.")
     return content
 

@@ -143,6 +143,7 @@ class _RunTable:
         return any(_cell(cells, column.index) for column in self._columns)
 
     def _run(self, key: Key, row: int, cells: list[str]) -> Any:
+        self._check_visible(row, cells)
         self._check_row(row, cells)
         self.cells[key] = self._sheet.place(row)
         found: dict[Any, Any] = {}
@@ -159,6 +160,15 @@ class _RunTable:
                     place = (last, order) if isinstance(last, int) else last
                     table[place] = self._value(part, row, column), column.index
         return self._nested(found, key, row)
+
+    def _check_visible(self, row: int, cells: list[str]) -> None:
+        """Whoever signs the sheet must see every figure that counts, and none may be dropped."""
+        if row in self._sheet.hidden_rows:
+            raise self._error(row, None, "this run is hidden or filtered out; show or delete it.")
+        for column in self._columns:
+            if column.index in self._sheet.hidden_columns and _cell(cells, column.index):
+                problem = f"{key_name(column.key)} is in a hidden column; show or delete it."
+                raise self._error(row, column.index, problem)
 
     def _check_row(self, row: int, cells: list[str]) -> None:
         for index, cell in enumerate(cells):

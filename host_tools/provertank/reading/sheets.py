@@ -6,17 +6,18 @@ import re
 import warnings
 import zipfile
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from decimal import Decimal
 from pathlib import Path
 from typing import Any
+from xml.etree import ElementTree
 
 from provertank.errors import UserError
 from provertank.reading import files
 from provertank.reading.numbers import Typed
-from provertank.reading.values import printable
+from provertank.terminal import printable
 
-MOST_ROWS = 2000
+_MOST_ROWS = 2000
 MOST_COLUMNS = 200
 _READ_COLUMNS = MOST_COLUMNS + 1  # the last shows that there are too many
 _MOST_UNPACKED_BYTES = 5_000_000
@@ -31,6 +32,8 @@ class Sheet:
     path: Path
     rows: list[tuple[int, list[str]]]  # those that hold anything, each with its number in the file
     tab: str | None = None
+    hidden_rows: set[int] = field(default_factory=set)
+    hidden_columns: set[int] = field(default_factory=set)
 
     def place(self, row: int, column: int | None = None) -> str:
         letters = "" if column is None else _column_letters(column)
@@ -53,14 +56,14 @@ def read_sheets(path: Path) -> list[Sheet]:
     if content.startswith(b"PK"):
         return _read_workbook(content, path)
     text = files.decode(content, path).rstrip()
-    if text.count("\n") >= MOST_ROWS:
+    if text.count("\n") >= _MOST_ROWS:
         raise too_large(path)
     return [Sheet(path, list(_split(text, mark))) for mark in _SEPARATORS if mark in text]
 
 
 def too_large(path: Path) -> UserError:
     return UserError(
-        f"{path} has more than {MOST_ROWS} rows or {MOST_COLUMNS} columns; keep only the runs."
+        f"{path} has more than {_MOST_ROWS} rows or {MOST_COLUMNS} columns; keep only the runs."
     )
 
 
@@ -89,7 +92,7 @@ def _read_workbook(content: bytes, path: Path) -> list[Sheet]:
                 for data_only in (True, False)
             )
             return [
-                Sheet(path, list(_rows(tab, formulas[tab.title], path)), tab.title)
+                Sheet(path, list(_rows(tab, formulas[tab.title], path)), tab.title, *_hidden(tab))
                 for tab in results.worksheets[:_MOST_SHEETS]
                 if tab.sheet_state == "visible"
             ]
@@ -124,12 +127,29 @@ def _rows(results: Any, formulas: Any, path: Path) -> Iterator[tuple[int, list[s
         if stored > _MOST_FORMATTED_ROWS or number > _LAST_ROW:
             raise too_large(path)
         if row is not previous and any(cell.value is not None for cell in sources):
-            if number > MOST_ROWS:
+            if number > _MOST_ROWS:
                 raise too_large(path)
             cells = list(map(_cell_text, row, sources))
             if any(cells):
                 yield number, cells
         previous = row
+
+
+def _hidden(tab: Any) -> tuple[set[int], set[int]]:
+    """Rows and columns that are hidden or filtered out. A read-only tab does not tell."""
+    rows: set[int] = set()
+    columns: set[int] = set()
+    row = 0
+    with tab._get_source() as source:
+        for _, element in ElementTree.iterparse(source):
+            name, get = element.tag.rpartition("}")[2], element.get
+            unseen = get("hidden") in ("1", "true")
+            if name == "row":
+                row = int(get("r", row + 1))
+                rows.update([row] * unseen)
+            elif name == "col" and unseen:
+                columns.update(range(_READ_COLUMNS)[int(get("min", 1)) - 1 : int(get("max", 0))])
+    return rows, columns
 
 
 def _cell_text(cell: Any, source: Any) -> str:

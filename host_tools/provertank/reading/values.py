@@ -7,6 +7,7 @@ from collections.abc import Collection, Iterable
 from decimal import Decimal
 
 from prover.errors import InputError
+from provertank.terminal import printable
 
 Key = tuple[str | int, ...]
 
@@ -36,10 +37,6 @@ def shown(value: object) -> str:
     words = str(value).lower() if isinstance(value, bool) else str(value)
     words = printable(words if len(words) <= 40 else words[:37] + "...")
     return f'"{words}"' if isinstance(value, str) else words
-
-
-def printable(words: str) -> str:
-    return "".join(c if c.isprintable() else " " if c.isspace() else "?" for c in words)
 
 
 def text(value: object) -> str:

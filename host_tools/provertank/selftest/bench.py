@@ -17,7 +17,8 @@ _POLL_S = 0.1
 def check(name: str, passed: bool | None, found: str, **more: Any) -> Check:
     """`passed` is None for a check that was skipped."""
     outcome = {True: "passed", False: "failed", None: "skipped"}[passed]
-    return {"name": name, "outcome": outcome, "found": found, **more}
+    measured = {key: str(value) for key, value in more.items() if isinstance(value, int)}
+    return {"name": name, "outcome": outcome, "found": found} | more | measured
 
 
 class Bench:

@@ -54,7 +54,7 @@ def _ask_reference(bench: Bench, which: str, channels: list[str]) -> Decimal | N
         try:
             return Decimal(fixed.text(units.parse(quantity(typed, "temperature"), "temperature")))
         except InputError as problem:
-            terminal.say(f"{problem}.")
+            terminal.say(f"Not understood: {problem}.")
 
 
 def _sample(bench: Bench, channels: list[str]) -> dict[str, _Samples]:

@@ -51,6 +51,7 @@ def valves(bench: Bench) -> Iterator[Check]:
             yield check(f"{name} valve", None, "no limit switches: time it with a stopwatch")
     if not timed:
         return
+    _acknowledge_fault(bench)  # an earlier one says nothing about the valves
     if not bench.agrees("The valves will move. Shut off the supply and turn the remote key on"):
         yield check("valves", None, "")
         return
@@ -59,9 +60,7 @@ def valves(bench: Bench) -> Iterator[Check]:
     bench.wait_for(lambda: bench.request("valve_times") or bench.status()["fault"], longest_s)
     times = bench.request("valve_times").get("valves")
     if times is None:
-        what, remedy = FAULTS[bench.status()["fault"] or "aborted"]
-        bench.ask(f"{what}. {remedy}. Press # on the controller, then Enter:")
-        yield check("valves", False, what)
+        yield check("valves", False, _acknowledge_fault(bench) or "stopped before the end")
         return
     for name in timed:
         found = "opens in {open_ms} ms, closes in {close_ms} ms".format(**times[name])
@@ -70,6 +69,16 @@ def valves(bench: Bench) -> Iterator[Check]:
             close_time = f"{times[name]['close_ms']} ms"
             result |= {"table": "valves", "settings": {"drain_close_time": close_time}}
         yield result
+
+
+def _acknowledge_fault(bench: Bench) -> str | None:
+    """What was latched, if anything was."""
+    fault = bench.status()["fault"]
+    if not fault:
+        return None
+    what, remedy = FAULTS[fault]
+    bench.ask(f"{what}. {remedy}. Press # on the controller, then Enter:")
+    return what
 
 
 def _powered(bench: Bench) -> list[str]:

@@ -50,13 +50,13 @@ def push_tank(path: Path, port: str | None) -> None:
 def send_tank(client: link.Client, tank: Tree) -> None:
     old = stored(client, "tank")
     if old == tank:
-        _report("The controller has these parameters already.")
+        terminal.print_line("The controller has these parameters already.")
         return
     _put(client, "tank", tank)
     for change in review.changes(old, tank) if old else ():
-        _report(change)
+        terminal.print_line(change)
     identity = client.call("identify")
-    _report(
+    terminal.print_line(
         f"Controller {identity['controller']} now has tank {tank['tank']['id']}: parameters "
         f"{identity['parameters']}, seal counter {identity['seal_count']}."
     )
@@ -79,7 +79,7 @@ def push_job(path: Path, port: str | None) -> None:
         _put(client, "job", job)
     counts = [(len(job[table]), table) for table in ("meter", "product", "measure")]
     contents = ", ".join(f"{count} {table}{'s' * (count > 1)}" for count, table in counts if count)
-    _report(f"The controller now has the job for {job['customer']}: {contents}.")
+    terminal.print_line(f"The controller now has the job for {job['customer']}: {contents}.")
 
 
 def _check_pair(document: Document, job: Tree, tank: Tree) -> None:
@@ -104,11 +104,11 @@ def show(what: What, port: str | None, as_json: bool) -> None:
         terminal.print_json({"settings": tree, "warnings": warnings})
         return
     heading = "# From controller {controller}: parameters {parameters}, seal counter {seal_count}."
-    _report(heading.format(**identity))
-    _report(as_toml(what, tree).rstrip())
+    terminal.print_line(heading.format(**identity))
+    terminal.results.print(_as_toml(what, tree).rstrip(), soft_wrap=True)
 
 
-def as_toml(what: What, tree: Tree) -> str:
+def _as_toml(what: What, tree: Tree) -> str:
     """A file that can be pushed again."""
     return tomlkit.dumps(_in_order(tree, ("table", None, SCHEMAS[what])))
 
@@ -145,7 +145,3 @@ def warn(what: What, tree: Tree) -> list[str]:
 def _say_warnings(warnings: list[str]) -> None:
     for warning in warnings:
         terminal.say(f"warning: {warning}")
-
-
-def _report(line: str) -> None:
-    terminal.results.print(line, soft_wrap=True)
