@@ -133,7 +133,8 @@ class Controller:
     def abort(self) -> None:
         self.cable_key = None
         if self.sequence:
-            self.sequence.valve_times = self.sequence.valve_times or None
+            if self.sequence.valve_times == {}:  # asked for, and not yet begun
+                self.sequence.valve_times = None
             self.sequence.abort()
             self._exchange.carry_out(self.sequence.orders)
 

@@ -186,6 +186,12 @@ def test_the_valve_is_cycled_once_in_the_second_half(kind, final_ms):
     assert drain["cycled"] is True and bench.records("proving")[0]["drain"]["cycle_valve"]
 
 
+def test_the_buzzer_rests_once_a_hand_valve_is_cycled():
+    bench = Bench("hand-cycled", {"drain": {"final": "20 s"}})
+    bench.work(lambda: bench.sequence.drain.timings.get("cycled"))
+    assert not bench.sequence.buzzer
+
+
 @pytest.mark.parametrize("closes", [True, False])
 def test_a_hand_valve_that_is_not_cycled_is_void(closes):
     bench = Bench("hand-cycled").work("Close drain valve")
@@ -207,6 +213,31 @@ def test_the_pump_runs_only_against_an_open_valve_and_not_while_it_drips():
     assert bench.last_ms("drain open") < bench.last_ms("pump on")
     assert 0 < bench.last_ms("pump off") - bench.last_ms("stream_break") < 100
     assert not drained()[0].plant.times("pump on")
+
+
+def test_with_no_limit_switches_the_pump_waits_for_the_valve_s_longest_travel():
+    bench, _ = drained("no-limit-switches", {"drain": {"pumped": True}})
+    assert 600 <= bench.last_ms("pump on") - bench.last_ms("drain on") < 750
+
+
+def test_a_bottom_weir_with_no_flow_switch_takes_the_key():
+    bench, drain = drained("bottom-weir", without("drain_flow"))
+    dripped_ms = bench.last_ms("drain closed") - bench.last_ms("stream_break")
+    assert 0 < dripped_ms - drain["final_ms"] < 500
+
+
+@pytest.mark.parametrize(("spare_ms", "status"), [(20, "wet-down"), (-20, "slow-drain")])
+def test_a_break_near_the_limit_is_judged_by_its_own_time(spare_ms, status):
+    """A drop sensor's news comes later than the moment that it reports."""
+    first_ms = drained("drop-rate")[1]["first_ms"]
+    limit_ms = first_ms + spare_ms
+    # The plant drains in the middle of the window, so that must stay where it was.
+    window = {"first_min": f"{10_000 - limit_ms} ms", "first_max": f"{limit_ms} ms"}
+    bench = Bench("drop-rate", {"drain": window})
+    bench.work(lambda: bench.fault or (bench.step == "ready" and bench.sequence.drain.valid))
+    bench.wait(500)
+    assert bench.statuses() == [status]
+    assert bench.runs()[0]["drain"]["first_ms"] == pytest.approx(first_ms, abs=2)
 
 
 def test_the_rate_of_fall_is_recorded():
@@ -259,6 +290,14 @@ def test_a_hand_valve_closed_or_throttled_in_the_first_drain_is_void(opening):
     bench.wait(1000)
     bench.plant.turn("drain", opening)
     bench.ends_in("drain-interrupted", 500)
+
+
+def test_a_hand_wheel_may_take_longer_than_an_actuator():
+    bench = Bench("hand").work_to("open_drain")
+    bench.plant.valves["drain"].travel_s = 2
+    bench.plant.turn("drain", True)
+    bench.until(lambda: bench.step != "open_drain")
+    assert bench.step == "first_drain"
 
 
 def test_a_hand_valve_left_half_open_to_drip_is_void():

@@ -7,6 +7,7 @@ from prover.control.faults import FAULTS
 from tests.control.bench import LIMITS, REGISTER, Bench, without
 
 TRANSFER = {"provings": 0, "calibrations": 1}
+DELIVERING = {"id": "U-1", "direction": "deliver", "k_factor": "500 /L"}
 
 
 def at(step, *actions, run=1, kind="flow-switch", changes=None, **options):
@@ -209,11 +210,36 @@ def test_three_drops_from_a_closed_drain_are_a_leak(drops, leaks):
     assert bench.fault == ("drain-leak" if leaks else None)
 
 
-def test_the_pipe_may_empty_after_the_drain_has_closed():
+def test_the_pipe_may_empty_for_5_s_after_the_drain_has_closed():
     bench = Bench().work_to("ready", run=1)
-    bench.force("drain_flow", True, for_ms=3000)
-    bench.wait(8000)
-    assert bench.fault is None and bench.sequence.drain.valid
+    bench.force("drain_flow", True)
+    bench.until(lambda: bench.fault)
+    assert bench.now_ms - bench.last_ms("drain closed") == pytest.approx(5100, abs=150)
+    bench.ends_in("drain-leak", voids=False)
+
+
+@pytest.mark.parametrize("job", [REGISTER, {"meter": [DELIVERING]}])
+def test_a_long_fill_needs_pulses_only_if_they_measure_it(job):
+    slow = {"fill": {"max_time": "2 min", "slow_max_time": "1 min"}}
+    bench = Bench("flow-switch", slow, job=job, plant={"flow_l_per_min": 150})
+    cut_pulses(bench)
+    bench.work_to("settle")
+    assert bench.last_ms("fill off") - bench.last_ms("fill on") > 35_000
+
+
+def test_a_pump_has_30_s_to_start():
+    bench = Bench("flow-switch", {"fill": {"max_time": "5 min"}}).work_to("ready", run=1)
+    bench.rig.inject("no-flow")
+    bench.press("1")
+    bench.ends_in("no-pulses")
+    assert bench.last_ms("fill off") - bench.last_ms("fill on") == pytest.approx(30_000, abs=200)
+
+
+def test_no_mean_is_made_up_for_a_sensor_that_was_never_sampled():
+    bench = Bench().work_to("ready", run=1)
+    bench.sequence.meter.sample = lambda _: None
+    go_on(bench)
+    assert bench.ends_in("sensor-failed")["detail"] == "meter: no sample in the flow"
 
 
 @pytest.mark.parametrize(("switch", "for_ms"), [("drain_closed", 100), ("level_slow", 800)])

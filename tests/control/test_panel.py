@@ -252,3 +252,28 @@ def test_a_bottom_reading_can_be_corrected_with_the_rest():
     bench.type("0.5")
     bench.work_to("full", run=2)
     assert bench.runs()[1]["readings"]["bottom_reading"] == "0.5 L"
+
+
+def test_a_delivery_s_thermowells_must_agree_before_the_tank_is_drained():
+    job = {"meter": [{"id": "U", "direction": "deliver", "k_factor": "500 /L"}]}
+    bench = Bench("flow-switch", TWO_TYPED_WELLS, job=job).work("Thermowell 1")
+    bench.type("20")
+    bench.type("21")
+    bench.press("##")
+    assert bench.step == "read" and bench.shows("Thermowells differ")
+
+
+def test_a_closing_valve_shows_no_stale_countdown():
+    bench = Bench("flow-switch", {"valves": {"travel_max": "3 s"}})
+    bench.press("2")
+    bench.wait(1500)
+    bench.press("#", pause_ms=0)
+    for valve in "drain", "fill":
+        bench.work(f"Closing {valve} valve")
+        assert bench.controller.screen[0].endswith("D=abort")
+
+
+def test_settling_shows_the_tank_s_temperature():
+    bench = Bench("flow-switch", {"fill": {"settle_min": "3 s"}}).work("Foam and")
+    _, number, unit = bench.painted()[1].split()
+    assert (float(number), len(number), unit) == (pytest.approx(20, abs=0.05), 5, "degC")

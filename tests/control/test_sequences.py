@@ -25,6 +25,8 @@ def test_runs_repeat_at_each_flow_rate_until_they_agree():
     bench.work_to("ready")
     bench.press("1")
     assert bench.step == "ready" and bench.shows("Done: adjust or end")
+    bench.wait(25_000)
+    assert bench.shows("PASS mean MF") and not bench.records("fault")
 
 
 def test_runs_that_never_agree_stop_at_the_run_limit():
@@ -126,6 +128,9 @@ def test_a_hand_fill_ends_only_with_the_level_up_and_the_valve_closed():
     bench.wait(100)
     bench.press("#")
     assert bench.step == "fill" and bench.shows("Fill valve is open") and bench.panel.buzzer
+    bench.plant.turn("fill", False)
+    bench.wait(500)
+    assert bench.step == "fill" and not bench.panel.buzzer
 
 
 def test_a_tank_that_a_fault_left_full_is_a_wet_down_with_no_more_filling():
@@ -197,6 +202,13 @@ def test_a_failed_leak_test_must_be_passed_before_any_run_counts():
     assert bench.statuses() == ["leak-test-failed", "wet-down", "counted", "counted"]
 
 
+def test_the_leak_test_counts_down():
+    bench = Bench().work_to("full")
+    bench.press("3")
+    bench.work("Keep valves closed")
+    assert bench.screen[0] == "W1 Leak test    0:06"
+
+
 def test_a_single_speed_fill_never_opens_the_fast_valve():
     one_speed = {"fill": {"two_speed": False}}
     bench = Bench("flow-switch", one_speed, without("level_slow"), plant={"flow_l_per_min": 400})
@@ -210,6 +222,7 @@ def test_a_guided_transfer_finds_a_planted_error_in_the_tank_s_volume(method):
     bench = Bench(job=job, plan=TRANSFER, plant={"volume_error": 0.002}).work("n=2 range 0.0")
     assert bench.statuses() == ["wet-down", "counted", "counted"]
     assert bench.records("calibration")[0]["method"] == method
+    assert not bench.records("leak_test")
     for run in bench.runs()[1:]:
         assert float(run["result"]["volume"]) == pytest.approx(100.02 * 1.002, rel=1e-4)
         drips = [fill["drip_ms"] for fill in run["readings"]["fills"]]

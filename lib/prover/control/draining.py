@@ -30,6 +30,8 @@ def open_drain(sequence: "Sequence") -> "Step":
     if signals.is_active("drain_flow"):  # the key may have come long after the hand
         drain.opened_at = min(drain.opened_at, signals.since("drain_flow"))
     drain.broke_at = drain.opened_at
+    if drain.rules.get("pumped") and not valve.closed_switch:  # nothing says that it is open
+        yield from sequence.wait_until(drain.opened_at + valve.travel_max_ms)
     _start_pump(sequence, drain.opened_at + lease_ms)
     return "one stage" if drain.ends == "single-stage" else "two stages"
 

@@ -3,7 +3,7 @@
 from prover.control import readings
 from prover.control.dialogue import shown
 from prover.control.interlocks import Fault
-from prover.control.signals import mask
+from prover.control.signals import NEAR_NECK, mask
 from prover.metrology import fixed, units
 
 TYPE_CHECKING = False
@@ -13,7 +13,6 @@ if TYPE_CHECKING:
     from prover.control.sequence import Sequence, Step, Wait
 
 _STOP = mask("level_stop")
-_NEAR_NECK = mask("level_slow", "level_stop")
 _PUMP_START_MS = 30_000
 _CALM_MS = 1000  # a splash is over sooner, and a meter has come to rest
 _OPENINGS = 4
@@ -101,7 +100,7 @@ def _fill_to_neck(sequence: "Sequence", counted: bool) -> "Wait":
 def _watch_inflow(sequence: "Sequence") -> None:
     signals, session, valve = sequence.signals, sequence.session, sequence.fill_valve
     dry = "level_low" in sequence.fitted and not signals.is_active("level_low")
-    sequence.meter.sample(not (dry or signals.active & _NEAR_NECK or valve.is_seated()))
+    sequence.meter.sample(not (dry or signals.active & NEAR_NECK or valve.is_seated()))
     if sequence.run["status"] != "counted":
         return
     # An open valve with no flow behind it lets the film go on drying.
@@ -138,14 +137,14 @@ def _run_to_stop(sequence: "Sequence", limit: int) -> "Wait":
     while valve.is_driven():
         if signals.active & _STOP:  # only at a weir does the lease outlast this
             stage = "Overflowing the weir", min(limit, signals.since("level_stop") + overflow_ms)
-        elif two_speed and signals.active & _NEAR_NECK:
+        elif two_speed and signals.active & NEAR_NECK:
             slowed_at = max(signals.since("level_slow"), valve.opened_at)
             stage = "Filling slowly", min(limit, slowed_at + slow_max_ms)
         else:
             stage = "Filling", limit
             calm = signals.steady_ms("level_slow") > _CALM_MS
             if two_speed and calm and not signals.is_on("fill_fast"):
-                sequence.orders.append(("grant", "fill_fast", limit, 0, _NEAR_NECK, 0))
+                sequence.orders.append(("grant", "fill_fast", limit, 0, NEAR_NECK, 0))
         if stage != shown_stage:
             shown_stage = stage
             sequence.orders.append(("deadline", "fill", stage[1]))

@@ -2,7 +2,7 @@
 
 from prover.control.dialogue import hurry_operator, marked, wait_for_mark
 from prover.control.interlocks import Fault
-from prover.control.signals import mask
+from prover.control.signals import NEAR_NECK
 from prover.control.valves import Valve
 
 TYPE_CHECKING = False
@@ -12,7 +12,6 @@ if TYPE_CHECKING:
     from prover.control.sequence import Sequence
 
 _LEAST_TRAVEL_MS = 10_000
-_NEAR_NECK = mask("level_slow", "level_stop")
 
 
 class HandValve(Valve):
@@ -80,7 +79,7 @@ class HandValve(Valve):
         )
         while signals.now <= limit:
             yield
-            sequence.buzzer = bool(signals.active & _NEAR_NECK) and not self.is_seated()
+            sequence.buzzer = bool(signals.active & NEAR_NECK) and not self.is_seated()
             if not marked(sequence):
                 continue
             if "level_stop" in sequence.fitted and not signals.is_active("level_stop"):

@@ -1,6 +1,6 @@
 """Checks made in every pass, before the step. Each raises the Fault that it finds."""
 
-from prover.control.signals import mask
+from prover.control.signals import NEAR_NECK, mask
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -11,7 +11,6 @@ _WAVE_MS = 1000
 _PIPE_EMPTIES_MS = 5000
 _LEAK_EDGES = 6  # three drops
 _SLOW_CHECK_MS = 100
-_NEAR_NECK = mask("level_slow", "level_stop")
 
 # If the first is active and the second is not, one of them lies.
 _IMPLIES = (("level_stop", "level_slow"), ("level_slow", "level_low"), ("level_stop", "level_low"))
@@ -105,7 +104,7 @@ class Interlocks:
         """By its switches, and beyond what a bottom neck or a bottom weir always keeps."""
         keeps_some = self._sequence.drain.ends in ("bottom-neck", "bottom-weir")
         signals = self._signals
-        return bool(signals.active & _NEAR_NECK) or (
+        return bool(signals.active & NEAR_NECK) or (
             signals.is_active("level_low") and not keeps_some
         )
 

@@ -34,6 +34,9 @@ def mask(*names: str) -> int:
     return sum(1 << INPUTS.index(name) for name in names)
 
 
+NEAR_NECK = mask("level_slow", "level_stop")
+
+
 class Signals:
     """All that the sequence knows of the world in one pass. Times are ms and never wrap."""
 
