@@ -254,3 +254,23 @@ def test_a_linear_liquid_sampled_under_pressure():
 def test_a_density_between_two_rows_of_54b_takes_the_nearer(edge):
     ours = liquid("table-54b", base_density=f"{edge} kg/m3")
     assert_close(ours.ctl(50 * ONE), reference.table_54("table-54b", N(edge), N(50)))
+
+
+@pytest.mark.parametrize("t", [14, 15, 16])
+def test_table_54b_from_a_sample_at_or_beside_its_base(t):
+    observed = reference.mp.nstr(840 * reference.table_54("table-54b", N(840), N(t)), 22)
+    sample = {"observed_density": f"{observed} kg/m3", "observed_temperature": f"{t} degC"}
+    assert_close(liquid("table-54b", **sample).base_density, 840)
+
+
+@pytest.mark.parametrize("boundary", ["770.352", "787.5195", "838.3127"])
+@pytest.mark.parametrize("t", [-50, 150])
+def test_every_part_of_a_sliver_is_taken(boundary, t):
+    below, above = (
+        rho60 * reference.oil("refined", rho60, N(t))[0]
+        for rho60 in (N(boundary) - N("1e-12"), N(boundary))
+    )
+    for tenths in (1, 5, 9):
+        observed = reference.mp.nstr(below + (above - below) * tenths / 10, 20)
+        sample = {"observed_density": f"{observed} kg/m3", "observed_temperature": f"{t} degC"}
+        assert_close(liquid("refined", "60 degF", **sample).base_density, boundary, 0, "1e-4")

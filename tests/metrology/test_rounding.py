@@ -51,6 +51,7 @@ def test_a_meter_factor():
             "meter_pressure": f"{p} kPa",
         }
         result = proving.compute_run(setup, readings)
+        assert (result["ccf_tank"], result["ccf_meter"]) == (str(ccf_tank), str(ccf_meter))
         assert result["meter_factor"] == str(factor), readings
         assert Decimal(result["error_percent"]) == places(100 / factor - 100, 2), readings
 
