@@ -138,6 +138,11 @@ def test_without_trimming_the_wait_runs_from_the_main_valve(answer):
     assert bench.runs()[1]["drain"]["final_ms"] == pytest.approx(6000, abs=150)
 
 
+def test_a_bottom_neck_counts_down_to_the_end_of_its_window():
+    bench = Bench("bottom-neck").work("Main flow")
+    assert bench.screen[0] == "W1 First drain  1:00"
+
+
 def test_a_bottom_scale_read_late_is_void():
     bench = Bench("bottom-neck").work_to("bottom_wait")
     assert 6500 < bench.ends_in("final-drain-long")["drain"]["final_ms"] < 6800
@@ -244,6 +249,7 @@ def test_the_rate_of_fall_is_recorded():
     bench, drain = drained("flow-switch", {"tank": {"body_height": "500 mm"}})
     seconds = (bench.last_ms("stream_break") - bench.last_ms("drain_closed broken")) / 1000
     assert float(drain["fall_rate"]) == pytest.approx(500 / seconds, abs=0.2)
+    assert len(drain["fall_rate"].partition(".")[2]) == 1
 
 
 @pytest.mark.parametrize("kind", ["hand", "hand-keyed"])

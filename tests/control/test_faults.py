@@ -4,6 +4,7 @@ import pytest
 
 from prover.control.dialogue import wrapped
 from prover.control.faults import FAULTS
+from prover.control.signals import mask
 from tests.control.bench import LIMITS, REGISTER, Bench, without
 
 TRANSFER = {"provings": 0, "calibrations": 1}
@@ -424,3 +425,43 @@ def test_a_run_that_could_not_be_saved_ends_the_proving():
     assert bench.step == "idle" and not bench.shows("MF")
     bench.rig.boot()
     assert bench.statuses() == ["wet-down", "interrupted"]
+
+
+def test_a_trip_during_a_stall_keeps_its_own_name():
+    bench = Bench().work_to("first_drain")
+    bench.rig.inject("estop")
+    bench.clock.stall(3_000_000, False)
+    bench.ends_in("estop")
+
+
+def test_a_run_that_is_voided_after_its_result_keeps_no_result():
+    bench = Bench().work_to("read")
+    compute = bench.sequence.session.compute
+
+    def compute_as_the_trailer_tilts(readings):
+        bench.controller.signals.blips = mask("tilted")
+        return compute(readings)
+
+    bench.sequence.session.compute = compute_as_the_trailer_tilts
+    go_on(bench)
+    assert bench.ends_in("tilted")["step"] == "record"
+
+
+def test_a_stop_switch_above_a_dry_bottom_switch_is_a_contradiction():
+    bench = Bench(
+        "flow-switch",
+        {"fill": {"two_speed": False}},
+        without("level_slow"),
+        plant={"flow_l_per_min": 400},
+    ).work_to("full")
+    bench.wait(2000)
+    assert bench.fault is None
+    bench.force("level_low", False)
+    assert bench.ends_in("switches-disagree")["detail"] == "level: level_stop without level_low"
+
+
+def test_a_trim_valve_with_only_a_closed_switch_must_leave_its_seat():
+    bench = Bench("bottom-neck").work("#=trim it")
+    jam("drain_trim")(bench)
+    bench.press("#")
+    assert bench.ends_in("drain-stuck-closed", 2000)["detail"] == "trim"

@@ -195,3 +195,11 @@ def test_worn_flash_does_not_stop_the_boot_or_the_cable():
     app = bench.rig.loader.module("controller.app")
     bench.rig.controller = app.Controller(bench.controller.hardware)
     assert bench.call("identify")["seal_count"] == 1
+
+
+def test_the_table_bars_flash_writes_in_just_these_steps():
+    """Elsewhere a step waits for the flash, or for the operator with nothing moving."""
+    untimed = {step for step, row in STEPS.items() if not row[2]}
+    assert untimed == {
+        "idle", "choose", "ready", "begin", "read", "record", "full", "judge", "read_meter", "fault"
+    }  # fmt: skip

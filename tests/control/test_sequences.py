@@ -198,7 +198,8 @@ def test_a_failed_leak_test_must_be_passed_before_any_run_counts():
     bench.acknowledge()
     bench.work()
     failed, passed = bench.records("leak_test")
-    assert (failed["passed"], passed["passed"]) == (False, True) and passed["wait_ms"] > 6000
+    assert (failed["passed"], passed["passed"]) == (False, True)
+    assert 6000 < passed["wait_ms"] < 9000
     assert bench.statuses() == ["leak-test-failed", "wet-down", "counted", "counted"]
 
 
