@@ -77,7 +77,8 @@ def test_each_input_is_tried_and_a_bad_one_is_named():
 
 
 def test_valve_travel_is_the_plants_and_needs_the_remote_key():
-    with launch(pace=10) as sim, connect(sim.port) as client:
+    # With a stride, an order from the cable would wait up to that long for the guard's next tick.
+    with launch(pace=10, stride=1) as sim, connect(sim.port) as client:
         with pytest.raises(UserError, match="remote key switch"):
             selftest.run(client, ["valves"], lambda _: "")
         assert not [event for _, event in sim.call("plant.history") if event.endswith(" on")]
