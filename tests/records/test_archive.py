@@ -308,8 +308,9 @@ def test_verify_exits_0_1_or_2(prover, folder, tmp_path):
 def test_list_shows_provings_runs_and_events(prover, folder, tmp_path):
     other = Unit(name="unit-2")
     other.journal.append("fault", {"name": "estop", "step": "fill"})
+    other.journal.append("fault", {"name": "power-cut", "step": "idle"})
     other.pull(tmp_path / "other")
-    assert ": 1." in prover("merge", tmp_path / "other", "--archive", folder).stdout
+    assert ": 2." in prover("merge", tmp_path / "other", "--archive", folder).stdout
 
     rows = prover("list", "--archive", folder, encoding="utf-8").stdout.splitlines()[2:]
     assert len(rows) == 2
@@ -317,4 +318,5 @@ def test_list_shows_provings_runs_and_events(prover, folder, tmp_path):
     runs = json.loads(prover("list", rows[1].split()[0], "--json", "--archive", folder).stdout)
     assert [run["status"] for run in runs["runs"]] == ["wet-down"] + 3 * ["counted"]
     assert runs["runs"][1]["final_drain_ms"] == str(samples.DRAIN["final_ms"])
-    assert "estop during fill" in prover("list", "--events", "--archive", folder).stdout
+    events = prover("list", "--events", "--archive", folder, encoding="utf-8").stdout
+    assert "estop during fill" in events and "power-cut, found at the next boot" in events

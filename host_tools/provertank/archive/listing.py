@@ -75,6 +75,8 @@ def events(archive: Archive) -> Iterator[dict[str, Any]]:
 
 def _describe(record: Record) -> str:
     match record:
+        case {"kind": "fault", "name": "power-cut" | "interrupted" as name}:
+            return f"{name}, found at the next boot"  # whose step is not the one that was cut
         case {"kind": "fault", "name": name, "step": step}:
             return f"{name} during {step} {record.get('detail', '')}".strip()
         case {"kind": "boot", "cause": cause, "firmware": firmware}:
