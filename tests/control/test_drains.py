@@ -317,7 +317,7 @@ def test_an_unswitched_hand_valve_closed_early_is_betrayed_by_the_level():
     bench.wait(bench.last_ms("stream_start") + 3300 - bench.now_ms)
     bench.plant.turn("drain", False)
     bench.work()
-    bench.ends_in("tank-not-empty")
+    assert bench.ends_in("tank-not-empty")["step"] == "judge"
 
 
 def test_a_late_key_does_not_shorten_a_first_drain_that_the_flow_switch_saw():
