@@ -126,6 +126,7 @@ class Day:
         yield from self.laptop.call("status")
 
     def _push(self):
+        yield from self.laptop.greet()
         for request in self.pushes:
             before = self.rig.controller.journal.last_seq
             yield from self.laptop.send(request)
