@@ -177,6 +177,8 @@ def test_class_limits_hold_from_two_litres():
         ("small-volume", False, {}, {"meter": {"minimum_quantity": "333 L"}}),
         ("viscous", True, {}, {"liquid": {"kind": "lube", "viscosity": "5.1 mPa.s"}}),
         ("viscous", False, {}, {"liquid": {"kind": "lube", "viscosity": "5 mPa.s"}}),
+        ("low-viscosity", True, {}, {"liquid": {"kind": "refined", "viscosity": "0.99 mPa.s"}}),
+        ("low-viscosity", False, {}, {"liquid": {"kind": "refined", "viscosity": "1 mPa.s"}}),
         ("pressure-ignored", True, {"meter_pressure": "3 bar"}, {"method": "oiml-r120"}),
         ("pressure-ignored", True, {"meter_pressure": "3 bar"}, {"liquid": {"kind": "linear"}}),
         ("pressure-ignored", False, {"meter_pressure": "3 bar"}, {}),
@@ -187,6 +189,51 @@ def test_class_limits_hold_from_two_litres():
 )
 def test_warnings(name, wanted, readings, setup):
     assert warnings(runs("0 0 0", readings=readings), **setup) == [name] * wanted
+
+
+@pytest.mark.parametrize("viscosity, more", [("20 mPa.s", []), ("20.1 mPa.s", ["outside-r120"])])
+def test_r120_stops_at_20_millipascal_seconds(viscosity, more):
+    liquid = {"kind": "lube", "viscosity": viscosity}
+    assert warnings(runs("0 0 0"), liquid=liquid) == ["viscous", *more]
+
+
+@pytest.mark.parametrize(
+    "purpose, k, most",
+    [("verification", "2", 1), ("approval", "2", 0.6), ("verification", "3", 1.5),
+     ("approval", "1", 0.3)],
+)  # fmt: skip
+def test_the_tank_s_uncertainty_is_judged_at_k_2_for_its_purpose(purpose, k, most):
+    """R 120 2.2.1: 0.3 % of 1000 L is 3 L, of which a third is 1 L and a fifth 0.6 L."""
+    setup = {"tank": {"volume": "1000 L"}, "limits": LIMITS | {"purpose": purpose}}
+    for litres, expected in (most, []), (most + 0.001, ["tank-uncertainty"]):
+        certificate = {"uncertainty": f"{litres} L", "coverage_factor": k}
+        assert warnings(runs("0 0 0"), certificate=certificate, **setup) == expected
+
+
+def flowing(nominal, mean, **keys):
+    found = runs("0 0 0", flow_rate=f"{nominal} L/min", **keys)
+    return [run | {"result": run["result"] | {"flow_rate": f"{mean:.3f}"}} for run in found]
+
+
+@pytest.mark.parametrize("mean, warned", [(880, 0), (881, 1), (400, 0), (399, 1)])
+def test_a_run_far_from_its_nominal_flow_rate(mean, warned):
+    one_odd = flowing(800, 700)[:2] + flowing(800, mean)[:1]
+    assert warnings(one_odd, volume_unit="L") == ["flow-rate"] * warned
+
+
+def test_a_mean_flow_rate_is_in_the_volume_unit():
+    assert not warnings(flowing(800, 200), volume_unit="gal")
+
+
+@pytest.mark.parametrize("top_up_s", [0, 15, 40])
+@pytest.mark.parametrize(
+    "fast, slow, alike", [(800, 600, False), (650, 650, True), (660, 640, True), (630, 650, True)]
+)
+def test_two_flow_rates_must_differ_whatever_the_top_up(fast, slow, alike, top_up_s):
+    means = (1000 / (1000 / rate + top_up_s / 60) for rate in (fast, slow))
+    both = flowing(800, next(means)) + flowing(600, next(means))
+    assert warnings(both, volume_unit="L") == ["flow-rates-alike"] * alike
+    assert judged(both, volume_unit="L")["verdict"] == "pass"
 
 
 def test_two_runs_are_too_few():

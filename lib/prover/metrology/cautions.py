@@ -2,7 +2,7 @@
 
 from prover.metrology import fixed, limits
 from prover.metrology.fixed import ONE
-from prover.metrology.units import read
+from prover.metrology.units import parse, read
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -19,9 +19,23 @@ def about(
 ) -> "list[dict[str, str]]":
     """`counted` holds each group's runs; `untested` the groups not proved again as left."""
     found = list(_group_warnings(counted, groups, untested))
+    found.extend(_rate_warnings(setup, counted, groups))
     found.extend(_run_warnings(setup, [run for runs in counted for run in runs]))
     found.extend(_setup_warnings(setup, max_error))
     return [{"name": name, "message": message} for name, message in found]
+
+
+def thermowells_needed(setup: "dict[str, Any]") -> int:
+    """ISO 8222 table 1, OIML R 120 table 2 and EURAMET 21 3.6 agree."""
+    volume = limits.nominal_volume(setup)
+    if "nominal_volume" not in setup["tank"]:
+        volume = fixed.significant(volume, 3)  # a 500.3 L tank is a 500 L tank
+    return 1 if volume <= 500 * ONE else 2 if volume <= 2000 * ONE else 3
+
+
+def uncertainty_divisor(setup: "dict[str, Any]") -> int:
+    """OIML R 120 2.2.1: a fifth of the limit for a type approval, a third for a verification."""
+    return 5 if setup.get("limits", {}).get("purpose") == "approval" else 3
 
 
 def _label(group: "dict[str, Any]") -> str:
@@ -42,16 +56,46 @@ def _group_warnings(
         yield "not-proved-again", "The runs %s predate the last adjustment." % _label(group)
 
 
+def _rate_warnings(
+    setup: "dict[str, Any]", counted: "list[list[dict[str, Any]]]", groups: "list[dict[str, Any]]"
+) -> "Iterator[tuple[str, str]]":
+    """No standard gives a tolerance. A run's rate is a mean, which its slow top-up pulls down."""
+    timed = []
+    for runs, group in zip(counted, groups):
+        rates = [
+            parse(run["result"]["flow_rate"] + " " + setup["volume_unit"], "volume")
+            for run in runs
+            if "flow_rate" in run["result"]
+        ]
+        if not (rates and group["flow_rate"]):
+            continue
+        nominal = parse(group["flow_rate"], "flow_rate")
+        timed.append((group, nominal, fixed.mean(rates)))
+        if 10 * max(rates) > 11 * nominal:
+            yield "flow-rate", "A run %s flowed over 10 %% faster than that." % _label(group)
+        elif 2 * min(rates) < nominal:
+            yield "flow-rate", "A run %s averaged under half that rate." % _label(group)
+    for fast, fast_nominal, fast_mean in timed:
+        for slow, slow_nominal, slow_mean in timed:
+            if slow["adjustments"] != fast["adjustments"] or slow_nominal >= fast_nominal:
+                continue
+            if 2 * _lag(slow_mean, fast_mean) < _lag(slow_nominal, fast_nominal):
+                message = "The runs %s were not clearly slower than those at %s (OIML R 120 4.4)."
+                yield "flow-rates-alike", message % (_label(slow), fast["flow_rate"])
+
+
+def _lag(slow: int, fast: int) -> int:
+    """The extra minutes for a litre, from which a top-up that both rates share drops out."""
+    return fixed.div(ONE, slow) - fixed.div(ONE, fast)
+
+
 def _run_warnings(
     setup: "dict[str, Any]", counted: "list[dict[str, Any]]"
 ) -> "Iterator[tuple[str, str]]":
     readings = [run.get("readings", {}) for run in counted]
     if any(read(each, "flow_time", "time", 60 * ONE) < 60 * ONE for each in readings):
         yield "short-run", "A run lasted under one minute (OIML R 120 4.5.3)."
-    volume = limits.nominal_volume(setup)
-    if "nominal_volume" not in setup["tank"]:
-        volume = fixed.significant(volume, 3)  # a 500.3 L tank is a 500 L tank
-    wells = 1 if volume <= 500 * ONE else 2 if volume <= 2000 * ONE else 3
+    wells = thermowells_needed(setup)
     if any(0 < len(each.get("tank_temperatures", ())) < wells for each in readings):
         yield "few-thermowells", "This tank needs %d thermowells (ISO 8222 table 1)." % wells
     liquid = setup["liquid"]
@@ -71,8 +115,17 @@ def _setup_warnings(
         yield "small-volume", "The tank is under the minimum measured quantity (OIML R 120 4.5)."
     elif volume < 3 * minimum:
         yield "small-volume", "The tank is large enough only at the minimum flow (OIML R 120 4.5)."
-    if read(setup["liquid"], "viscosity", "viscosity", 0) > 5 * ONE:
-        yield "viscous", "Above 5 mPa.s the film left in the tank needs assessing (ISO 8222 5.4)."
-    uncertainty = read(setup.get("certificate", {}), "uncertainty", "volume", 0)
-    if max_error and 300 * uncertainty > fixed.mul(max_error, volume):
-        yield "tank-uncertainty", "The tank's uncertainty exceeds a third of the limit (R 120 2.2)."
+    viscosity = read(setup["liquid"], "viscosity", "viscosity", ONE)
+    film = " mPa.s the film left in the tank needs assessing (ISO 8222 5.4.1)."
+    if viscosity < ONE:
+        yield "low-viscosity", "Below 1" + film
+    if viscosity > 5 * ONE:
+        yield "viscous", "Above 5" + film
+    if viscosity > 20 * ONE:
+        yield "outside-r120", "OIML R 120 does not cover a liquid above 20 mPa.s (its clause 1)."
+    certificate, divisor = setup.get("certificate", {}), uncertainty_divisor(setup)
+    uncertainty = read(certificate, "uncertainty", "volume", 0)
+    k = read(certificate, "coverage_factor", "", 2 * ONE)
+    if max_error and 200 * divisor * uncertainty > fixed.mul(k, fixed.mul(max_error, volume)):
+        message = "The tank's uncertainty at k = 2 exceeds a %s of the limit (OIML R 120 2.2.1)."
+        yield "tank-uncertainty", message % ("third" if divisor == 3 else "fifth")
