@@ -39,7 +39,10 @@ def accepted_calibration(
     if sheet.result["kind"] == "meter-proving":
         raise UserError(f"{path or reference} proves a meter; give a calibration of the tank.")
     if sheet.entries.get("tank", {}).get("use") == "contain":
-        raise UserError(f"{path} gives a volume to contain; a drained tank needs one to deliver.")
+        raise UserError(
+            f"{path} gives a dry tank's volume to contain; a drained tank needs one to deliver. "
+            'If it was wetted and drained before each run, write use = "deliver".'
+        )
     if not sheet.result["accepted"]:
         unmet = (r for r in sheet.result["rules"] if r["decisive"] and r["outcome"] == "unmet")
         raise NotAccepted(*(f"{rule['name']}: {rule['message']}" for rule in unmet))

@@ -5,6 +5,8 @@ from collections.abc import Iterator
 from typing import Any
 
 from prover.control.schema import key_name
+from prover.metrology import cautions, units
+from prover.metrology.fixed import ONE
 from provertank.reading.values import Key, closest
 from provertank.settings.files import Tree, What
 
@@ -76,6 +78,25 @@ def _tank_warnings(tree: Tree, today: datetime.date) -> Iterator[str]:
     for valve in ("fill", "drain"):
         if tree["valves"][valve] == "powered" and f"{valve}_closed" not in fitted:
             yield f"the powered {valve} valve has no limit switches to show that it has closed."
+    wells, needed = tree["sensors"]["thermowells"], cautions.thermowells_needed(tree)
+    if wells < needed:
+        yield (
+            f"a tank of {tree['tank']['nominal_volume']} needs {needed} thermowells, not {wells} "
+            "(ISO 8222 table 1); each proving will carry that warning."
+        )
+    yield from _drain_warnings(tree["drain"])
+
+
+def _drain_warnings(drain: Tree) -> Iterator[str]:
+    if drain["ends"] == "single-stage":  # its time includes the main flow
+        return
+    finals = {"": drain["final"]} | {f" for {name}": t for name, t in drain["products"].items()}
+    for product, time in finals.items():
+        if not 10 * ONE <= units.parse(time, "time") <= 180 * ONE:
+            yield (
+                f"the final drain of {time}{product} is outside the 10 s to 180 s of "
+                "OIML R 120 3.4; check it against the certificate."
+            )
 
 
 def _job_warnings(job: Tree) -> Iterator[str]:
