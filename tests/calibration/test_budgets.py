@@ -270,6 +270,21 @@ def test_a_provings_uncertainty_against_a_share_of_the_limit(purpose, limit):
     assert ("uncertainty" in [w["name"] for w in result["warnings"]]) == (purpose == "approval")
 
 
+def test_a_tank_with_no_stated_uncertainty_gets_the_worst_of_table_e1():
+    sheet = template("meter-proving", budget=True)
+    del sheet["uncertainty"]["tank"]
+    found = budget(sheet)
+    assert share(found, "Tank: volume") == approx(0.02 / 2, rel=2e-3)  # the table has k = 2
+    assert found["Tank: volume"]["assumed"]
+
+
+def test_a_certificate_s_impossible_coverage_factor_is_refused():
+    sheet = template("meter-proving", budget=True)
+    sheet["certificate"] = {"uncertainty": "0.1 L", "coverage_factor": 0}
+    with pytest.raises(UserError, match=r"certificate\.coverage_factor: is outside 1 to 15"):
+        calculate(sheet)
+
+
 def test_a_proving_by_pulses_at_two_flow_rates_with_rounding():
     sheet = template("meter-proving", budget=True) | {"method": "iso-4267-2"}
     sheet["meter"]["k_factor"] = "10 /L"

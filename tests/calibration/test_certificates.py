@@ -53,10 +53,12 @@ def test_the_result_has_the_columns_of_euramet_table_5(tmp_path):
 
 def test_a_weighing_s_certificate_names_its_air_formula_and_misses_the_drain_times(tmp_path):
     sheet = template("gravimetric-iso") | {"air_formula": "iso-8222"}
+    sheet["prover"]["use"] = "contain"
     del sheet["drain"]
     text = printed(sheet, tmp_path)
     assert "density is by ISO 8222 (A.16)" in text
     assert "Drain times not stated" in text
+    assert "To contain, from dry" in text
 
 
 def test_a_certificate_says_what_iso_8222_and_sop_26_ask(tmp_path):
@@ -64,13 +66,14 @@ def test_a_certificate_says_what_iso_8222_and_sop_26_ask(tmp_path):
     sheet["certificate"] = {"number": "C-18", "date": "2026-03-31", "not_calibrated": ["gauge G1"]}
     sheet["tank"] |= {"id": "T-7", "markings": "Plate 4", "scale_datum": "Notch, 12.0 mm"}
     sheet["drain"] |= {"cycle_valve": True, "products": {"Gas oil": "45 s"}}
+    sheet["drain"]["description"] = "2 m of DN50 hose"
     text = printed(sheet, tmp_path)
     for expected in (
         AWKWARD, "C-18", "2026-03-31", "T-7", "Plate 4", "Notch, 12.0 mm", "stainless steel 316",
         "To deliver", "199.986 L ± 0.032 L (k = 2) at 15 °C", "47.7 × 10", "40 s to 60 s",
         "30 s ± 1 s", "For Gas oil 45 s", "Closed and reopened", "18.42 °C to 18.60 °C",
         "19.4 °C to 19.7 °C", "1009 hPa", "52 %", "Not calibrated here: gauge G1", "48.2 30.1",
-        "legal metrology was not assessed", "Technician: signature",
+        "legal metrology was not assessed", "Technician: signature", "Pipework 2 m of DN50 hose",
     ):  # fmt: skip
         assert expected in text
 

@@ -1,12 +1,14 @@
 """Each rule is met by its template, and stops being met when one entry crosses its limit."""
 
 import copy
+import statistics
 
 import pytest
 from pytest import approx
 
-from provertank.worksheets import calculate
-from tests.calibration.sheets import iso_4267, outcomes, template
+from prover.metrology import fixed
+from provertank.worksheets import calculate, rules
+from tests.calibration.sheets import euramet, iso_4267, outcomes, template
 
 
 def last_run(**entries):
@@ -121,6 +123,21 @@ BREACHES = [
         lambda s: s["before"][0].update(scale_reading="0.2 L"),
         "fail",
     ),
+    ("reference-meter", "thermowells", last_run(tank_temperatures=["14.4 degC"] * 2), "pass"),
+    (
+        "reference-meter",
+        "meter-resolution",
+        lambda s: s["after"][2].update(meter_end="500.0 L"),  # 0.02 % of the reference tank
+        "pass",
+    ),
+    (
+        "reference-meter",
+        "meter-fill-time",
+        lambda s: s["before"][0].update(flow_time="59.9 s"),
+        "pass",
+    ),
+    ("reference-meter", "meter-flow-rate", last_run(flow_time="640 s"), "pass"),
+    ("reference-meter", "meter-flow-rate", last_run(flow_time="1020 s"), "pass"),
     ("neck-scale", "neck-intervals", lambda s: s["run"][0]["steps"].pop(), "pass"),
     ("neck-scale", "scale-error", lambda s: s["run"][0]["steps"][-1].update(added="3.1 L"), "pass"),
     ("neck-scale", "max-error", table("tank", volume="1000.48 L"), "pass"),
@@ -255,6 +272,90 @@ def test_an_adjustment_that_no_run_confirms_is_not_accepted():
     sheet = template("volume-transfer")
     sheet["run"].append({"status": "wet-down", "adjustments": 1})
     assert outcomes(sheet).items() >= {"confirmed": "unmet", "": "incomplete"}.items()
+
+
+def confirmed_once(**more):
+    sheet = template("volume-transfer", budget=True) | more
+    sheet["run"].append(sheet["run"][1] | {"adjustments": 1, "scale_reading": "-0.02 L"})
+    return sheet
+
+
+def test_one_fill_confirms_an_adjustment():
+    """ISO 8222 9.2 s). A single fill scatters as the earlier ones did, not as their mean."""
+    result = calculate(confirmed_once())
+    assert (result["verdict"], result["volume"]) == ("pass", result["runs"][-1]["volume"])
+    assert finding(result, "repeatability")["outcome"] == "met"
+    (row,) = (r for r in result["uncertainty"]["contributions"] if r["name"] == "Repeatability")
+    deviation = statistics.stdev(float(run["volume"]) for run in result["runs"][1:4])
+    assert float(row["standard"]) == approx(deviation, rel=1e-4)
+    assert row["degrees_of_freedom"] == "2"
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        lambda s: s["run"].pop(1),
+        lambda s: s["run"][2].update(added="-60 mL"),
+        lambda s: s.update(method="euramet-21"),
+    ],
+    ids=["too few", "disagreeing", "another method"],
+)
+def test_one_fill_confirms_only_a_full_set_by_iso_8222(change):
+    sheet = confirmed_once()
+    change(sheet)
+    assert outcomes(sheet).items() >= {"run-count": "unmet", "": "incomplete"}.items()
+
+
+def finding(result, name):
+    return next(rule for rule in result["rules"] if rule["name"] == name)
+
+
+@pytest.mark.parametrize(
+    ("name", "clause"), [("gravimetric", "2.4.9.9"), ("gravimetric-b", "2.4.10.10")]
+)
+def test_each_option_of_sop_26_is_judged_by_its_own_clause(name, clause):
+    sheet = template(name)
+    result = calculate(sheet)
+    cited = {finding(result, r)["source"] for r in ("run-count", "repeatability", "flow-rates")}
+    assert cited == {"SOP 26 " + clause}
+    for span, outcome in ("0.01999", "met"), ("0.02", "unmet"):
+        assert rules.repeatability(sheet, "", "", fixed.parse(span), "0.02 %")["outcome"] == outcome
+
+
+def test_r120_judges_the_uncertainty_at_k_2_and_a_stated_limit_the_one_printed():
+    sheet = euramet() | {"limits": {"max_error": "0.15 %"}}  # a third is 1 L; 2u is 0.81 L
+    sheet["measure"][0]["uncertainty"]["degrees_of_freedom"] = 3
+    result = calculate(sheet)
+    assert float(result["uncertainty"]["expanded"]) > 1.1
+    assert finding(result, "uncertainty")["outcome"] == "met"
+    sheet["limits"]["uncertainty"] = "0.05 %"
+    assert outcomes(sheet)["uncertainty"] == "unmet"
+
+
+@pytest.mark.parametrize(("per_litre", "outcome"), [(40.1, "met"), (39.9, "unmet")])
+def test_a_reference_meter_needs_20_000_pulses_a_fill(per_litre, outcome):
+    """ISO 8222 9.5.3.1: 0.005 %, here of the 500 L reference tank."""
+    sheet = template("reference-meter")
+    sheet["meter"]["k_factor"] = f"{per_litre} /L"
+    for run in sheet["before"] + sheet["after"] + sheet["run"][1:]:
+        del run["meter_start"]
+        run["pulses"] = round(float(run.pop("meter_end").split()[0]) * per_litre)
+    assert outcomes(sheet)["meter-resolution"] == outcome
+
+
+@pytest.mark.parametrize(
+    ("rate", "fill_time", "same_rate"),
+    [(None, "not-judged", "not-judged"), (500, "met", "met"), (501, "unmet", "met")],
+)
+def test_a_reference_meter_s_stated_rate_serves_for_its_times(rate, fill_time, same_rate):
+    """ISO 8222 9.5.3.1: no faster than fills the 500.04 L reference tank in a minute."""
+    sheet = template("reference-meter")
+    for run in sheet["before"] + sheet["after"] + sheet["run"][1:]:
+        del run["flow_time"]
+        run |= {"flow_rate": f"{rate} L/min"} if rate else {}
+    found = outcomes(sheet)
+    assert (found["meter-fill-time"], found["meter-flow-rate"]) == (fill_time, same_rate)
+    assert found[""] == "pass"
 
 
 def test_a_bidirectional_prover_has_a_volume_each_way_and_their_sum():

@@ -191,6 +191,17 @@ def test_iso_8222_7_as_printed():
     assert float(mass) == approx(60 + 60 * AIR_DENSITY * (1 / tanaka(20) - 1 / 8000), abs=1e-7)
 
 
+def test_a_stated_density_of_the_water_enters_a_weighing():
+    """ISO 8222 9.3.1 and (7): a sample's density, at 15 degC, scales that of pure water."""
+    sample = {"kind": "water", "base_temperature": "15 degC", "base_density": "999.6 kg/m3"}
+    density = water_density(22) * 999.6 / water_density(15)
+    shown = on_balance(0.06 * (1 + 50e-6 * 2) * density, density)
+    weighings = [{"empty": "5 kg", "full": f"{5 + shown} kg"}]
+    readings = {"weighings": weighings, "water_temperature": "22 degC"}
+    assert volume(gravimetric, weighed("iso-8222", liquid=sample), readings) == approx(60, abs=2e-4)
+    assert volume(gravimetric, weighed("iso-8222"), readings) == approx(60.03, abs=1e-3)
+
+
 def comparison(standard_kg, load, gain=1.0003):
     """A balance that reads high throughout, which the standards must cancel."""
     return {

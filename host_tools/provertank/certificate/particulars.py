@@ -91,7 +91,8 @@ def _vessel(figures: Figures) -> _Facts:
     if figures.kind == "meter-proving":
         facts += [("Certificate", figures.entries.get("certificate", {}).get("number", ""))]
     else:
-        facts += [("Calibrated", "To " + vessel.get("use", "deliver"))]
+        dry = vessel.get("use") == "contain"
+        facts += [("Calibrated", "To contain, from dry" if dry else "To deliver")]
     facts += [(label, typed(vessel.get(key))) for key, label in _PROPERTIES.items()]
     return [*facts, ("Scale datum", vessel.get("scale_datum", ""))]
 

@@ -20,6 +20,7 @@ _FACTORS = {
 _R120_TERMS = {"e_uncorrected": "E′, %", "e_alpha": "Eα, %", "e_beta": "Eβ, %"}
 _READINGS = {
     "flow_rate": "Flow rate",
+    "flow_time": "Flow time",
     "start_reading": "Start",
     "scale_reading": "Scale",
     "bottom_reading": "Bottom scale",

@@ -100,3 +100,10 @@ def count(value: object) -> int:
     if rest or amount != amount.to_integral_value() or abs(amount) >= 10**15:
         raise Problem(f"{shown(value)} is not a whole number")
     return int(amount)
+
+
+def last_digit(quantity: str) -> str:
+    """One unit in the last place: "14.000 in" gives "1e-3 in"."""
+    digits, unit = quantity.split()
+    mantissa, _, exponent = digits.lower().partition("e")
+    return f"1e{int(exponent or 0) - len(mantissa.partition('.')[2])} {unit}"

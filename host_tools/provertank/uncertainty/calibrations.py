@@ -23,9 +23,12 @@ _BY_POLYNOMIAL, _BY_DENSITIES = 2e-6, 1e-6
 
 
 def calibration_budget(
-    entries: Table, sets: list[Runs], compute_run: Callable[[Table, Table], Table]
+    entries: Table, sets: list[Runs], compute_run: Callable[[Table, Table], Table], earlier: Runs
 ) -> Table:
-    """The uncertainty of the sum of the sets' mean volumes: one set, or a round trip's two."""
+    """The uncertainty of the sum of the sets' mean volumes: one set, or a round trip's two.
+
+    If the set only confirms an adjustment, the `earlier` runs give the scatter.
+    """
 
     def volume(sheet: Table) -> int:
         passes: dict[str, list[int]] = {}
@@ -41,7 +44,7 @@ def calibration_budget(
     litres = budget.value * amount("1 " + entries["volume_unit"], "volume")
     _SOURCES[entries["kind"]](budget)
     _handling(budget, litres)
-    _repeatability(budget, sets, litres)
+    _repeatability(budget, sets, earlier, litres)
     if rounds:
         step = 10.0 ** -fixed.places_for(volume(sheet), water_draw.VOLUME_DIGITS)
         sources.rounding(budget, step, 1 + len(runs[0]["fills"]))
@@ -105,16 +108,21 @@ def _handling(budget: Budget, litres: float) -> None:
     sources.only_if_stated(budget, "Viscosity", "viscosity", litres, None)
 
 
-def _repeatability(budget: Budget, sets: list[Runs], litres: float) -> None:
+def _repeatability(budget: Budget, sets: list[Runs], earlier: Runs, litres: float) -> None:
     """SOP 26 5.2 takes the process's whole standard deviation, from a chart if there is one."""
     if budget.stated("repeatability"):
         sources.only_if_stated(budget, "Repeatability", "repeatability", litres, None)
         return
     of_the_mean = not budget.sheet["method"].startswith("nist")
-    volumes = ([float(result["volume"]) for _, result in runs] for runs in sets)
-    budget.add(
-        "Repeatability", "", [p for each in volumes for p in type_a(each, of_the_mean)], None
-    )
+    found = [part for runs in sets for part in type_a(_volumes(runs), of_the_mean)]
+    if earlier:
+        deviation = statistics.stdev(_volumes(earlier))
+        found = [Part(deviation / math.sqrt(len(sets[0])), len(earlier) - 1)]
+    budget.add("Repeatability", "", found, None)
+
+
+def _volumes(runs: Runs) -> list[float]:
+    return [float(result["volume"]) for _, result in runs]
 
 
 def neck_budget(entries: Table, runs: Runs, marks: list[Table]) -> Table:

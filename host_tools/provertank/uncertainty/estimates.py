@@ -44,13 +44,6 @@ def type_a(values: Sequence[float], of_the_mean: bool = True) -> list[Part]:
     return [Part(statistics.stdev(values) / divisor, len(values) - 1)]
 
 
-def last_digit(quantity: str) -> str:
-    """One unit in the last place: "14.000 in" gives "1e-3 in"."""
-    number, unit = quantity.split()
-    mantissa, _, exponent = number.lower().partition("e")
-    return f"1e{int(exponent or 0) - len(mantissa.partition('.')[2])} {unit}"
-
-
 # EURAMET 21 table 2, in mL by nominal litres: bubbles, evaporation and the residue's variation.
 # Its 0.014 mL of evaporation at 5 L is a misprint. From 20 L on, each is in proportion.
 _TABLE_2 = {

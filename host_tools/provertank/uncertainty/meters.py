@@ -3,11 +3,12 @@
 import math
 import statistics
 
-from prover.metrology import fixed, limits, proving, verdict
+from prover.metrology import cautions, fixed, limits, proving, verdict
 from prover.metrology.calibration import reference_meter
+from provertank.reading.numbers import last_digit
 from provertank.uncertainty import sources
 from provertank.uncertainty.budget import Budget, adding, decimal, move, places, sample, scaling
-from provertank.uncertainty.estimates import HALF_WIDTH, Part, Table, amount, last_digit, type_a
+from provertank.uncertainty.estimates import HALF_WIDTH, Part, Table, amount, type_a
 
 _UNSTATED_TANK = {"expanded": "0.02 %"}  # the worst that ISO 8222 table E.1 expects
 _ROUNDED_FACTORS = 7  # four factors, their two products and the meter factor
@@ -68,11 +69,10 @@ def _pooled(sets: list[list[float]]) -> list[Part]:
 
 
 def _against_limit(setup: Table, result: Table) -> Table:
-    """A third of the meter's limit for a verification, a fifth for a type approval."""
+    """The share that OIML R 120 2.2.1 allows a measure, asked of the U that the report prints."""
     max_error = limits.resolve(setup)[0]
     if max_error:
-        share = 5 if setup["limits"].get("purpose") == "approval" else 3
-        limit = max_error / fixed.ONE / share
+        limit = max_error / fixed.ONE / cautions.uncertainty_divisor(setup)
         result |= {"limit": decimal(limit), "within_limit": float(result["expanded"]) <= limit}
     return result
 

@@ -1,9 +1,10 @@
 """The sources of uncertainty in a prover's own factors and in weighing: SOP 26's budget table."""
 
 from provertank.reading import Problem
+from provertank.reading.numbers import last_digit
 from provertank.uncertainty import sources
 from provertank.uncertainty.budget import Budget, adding, deviating, move, places
-from provertank.uncertainty.estimates import Part, Table, amount, last_digit
+from provertank.uncertainty.estimates import Part, Table, amount
 
 _AIR = (
     ("Air temperature", "air_temperature", "temperature_difference", "0.5 degC"),

@@ -28,12 +28,17 @@ def calculate(entries: Table) -> Table:
     result = _overall(entries, left) | result | {"groups": groups, "runs": rows}
     if found != left:
         result["as_found_volume"] = _overall(entries, found)["volume"]
+    earlier = rules.being_confirmed(entries, groups)
     if wants_budget(entries):
         from provertank.uncertainty import calibration_budget
 
-        sets = [[(entries["run"][i], rows[i]) for i in group["runs"]] for group in left]
-        result["uncertainty"] = calibration_budget(entries, sets, _CORES[entries["kind"]])
-    judged = [*rules.common(entries, result, left), *method_rules.applying(entries, result, left)]
+        before, *sets = (
+            [(entries["run"][i], rows[i]) for i in group.get("runs", ())]
+            for group in (earlier, *left)
+        )
+        result["uncertainty"] = calibration_budget(entries, sets, _CORES[entries["kind"]], before)
+    judged = [*rules.common(entries, result, left, earlier)]
+    judged += method_rules.applying(entries, result, left)
     return identity(entries) | result | rules.verdict(entries, judged)
 
 

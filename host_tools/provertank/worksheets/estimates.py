@@ -6,7 +6,7 @@ from pydantic import Field, field_validator, model_validator
 
 from prover.metrology import fixed
 from provertank.reading import Count, Flag, Number, Problem, Strict, quantity
-from provertank.worksheets.fields import Interval
+from provertank.worksheets.fields import CoverageFactor, Interval
 
 _FORMS = ("standard", "expanded", "half_width")
 
@@ -18,7 +18,7 @@ class _Estimate(Strict):
 
     standard: str | None = None
     expanded: str | None = None
-    coverage_factor: Number | None = None
+    coverage_factor: CoverageFactor | None = None
     half_width: str | None = None
     degrees_of_freedom: Number | None = None
     resolution: str | None = None
@@ -42,8 +42,6 @@ class _Estimate(Strict):
             raise Problem("needs exactly one of standard, expanded and half_width")
         if bool(self.expanded) != bool(self.coverage_factor):
             raise Problem("expanded and coverage_factor go together; give both", "coverage_factor")
-        if not fixed.ONE <= fixed.parse(self.coverage_factor or "2") <= 15 * fixed.ONE:
-            raise Problem("is outside 1 to 15; take it from the certificate", "coverage_factor")
         if fixed.parse(self.degrees_of_freedom or "1") < fixed.ONE:
             raise Problem("is under 1; leave it out if they are infinite", "degrees_of_freedom")
         return self

@@ -25,6 +25,12 @@ def _scale_factor(number: str) -> str:
     return number
 
 
+def _coverage_factor(number: str) -> str:
+    if not fixed.ONE <= fixed.parse(number) <= 15 * fixed.ONE:
+        raise Problem("is outside 1 to 15; take it from the certificate")
+    return number
+
+
 def _short(text: str) -> str:
     if len(text) > 2000:
         raise Problem("is over 2000 characters; shorten it")
@@ -34,6 +40,7 @@ def _short(text: str) -> str:
 VolumeUnit = Annotated[str, BeforeValidator(_volume_unit)]
 Words = Annotated[Text, AfterValidator(_short)]
 ScaleFactor = Annotated[Number, AfterValidator(_scale_factor)]
+CoverageFactor = Annotated[Number, AfterValidator(_coverage_factor)]
 Status = Literal["counted", "wet-down", "void"]
 Tally = Annotated[Count, Field(ge=0, le=1000)]
 Runs = Annotated[Count, Field(ge=1, le=100)]

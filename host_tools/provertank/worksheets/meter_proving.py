@@ -45,6 +45,6 @@ def _notices(entries: Table, result: Table) -> list[tuple[str, bool, str]]:
         (
             "uncertainty",
             budget.get("within_limit") is False,
-            "The uncertainty is too large a share of the meter's limit (OIML R 120 2.2.1).",
+            "The uncertainty is too large a share of the meter's limit (after OIML R 120 2.2.1).",
         ),
     ]

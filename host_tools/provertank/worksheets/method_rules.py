@@ -1,18 +1,21 @@
 """The acceptance rules on how a calibration was carried out, which differ by method."""
 
 from collections.abc import Iterator
+from typing import NamedTuple, Self
 
 from prover.control.drain_rules import milliseconds
-from prover.metrology import fixed, units
+from prover.metrology import cautions, fixed, units
 from prover.metrology.calibration import reference_meter
 from prover.metrology.fixed import ONE
-from provertank.worksheets.rules import at_most, range_percent, rule
+from provertank.reading.numbers import last_digit
+from provertank.worksheets.rules import at_most, range_percent, rule, sop_26_runs
 from provertank.worksheets.runs import Table
 from provertank.worksheets.tables import DRAIN_TOLERANCE
 
 _MOST_FILLS = 10
 _METER_RUNS = 5
 _METER_AGREEMENT = "0.02 %"
+_METER_RESOLUTION = "0.005 %"
 
 
 def applying(entries: Table, result: Table, groups: list[Table]) -> Iterator[Table]:
@@ -27,9 +30,14 @@ def applying(entries: Table, result: Table, groups: list[Table]) -> Iterator[Tab
         yield _digits([result["runs"][index] for group in groups for index in group["runs"]])
     if entries["kind"] == "reference-meter":
         yield from _reference_meter(entries, result)
+        yield from _meter_use(entries, runs)
+    if "tank" in entries:
+        yield from _thermowells(entries, runs)
     if entries["method"].startswith("nist"):
-        yield _flow_rates([[entries["run"][i] for i in group["runs"]] for group in groups])
-        yield _water(runs, "SOP 26 2.4.9.5", "0.4")
+        sets = [[entries["run"][i] for i in group["runs"]] for group in groups]
+        yield _flow_rates(sets, sop_26_runs(entries))
+        borrowed = "" if entries["method"] == "nist-sop26-a" else ", as for option A"
+        yield _water(runs, "SOP 26 2.4.9.5" + borrowed, "0.4")
         yield _laboratory(entries, runs)
     else:
         yield _water(runs, "ISO 8222 B.3, EURAMET 21 3.6", "2")
@@ -58,6 +66,14 @@ def _dripping(entries: Table, indexes: list[int]) -> Iterator[Table]:
     elif any(kept or due for _, _, kept, due in times):
         message = "Not every fill, or not every measure, has its drip_time."
         yield rule(name, source, None, message, decisive=True)
+
+
+def _thermowells(entries: Table, runs: list[Table]) -> Iterator[Table]:
+    needed = cautions.thermowells_needed(entries)
+    if needed > 1:
+        fewest = min(len(run["tank_temperatures"]) for run in runs)
+        message = f"Temperatures read in the tank: {fewest}; its size needs {needed}."
+        yield rule("thermowells", "ISO 8222 table 1, EURAMET 21 3.6", fewest >= needed, message)
 
 
 def _liquid_temperatures(run: Table) -> list[int]:
@@ -128,8 +144,8 @@ def _wetting(entries: Table) -> Table:
     return rule("wetting-run", "ISO 8222 9.4.5.4", wetted or None, message)
 
 
-def _flow_rates(sets: list[list[Table]]) -> Table:
-    name, source = "flow-rates", "SOP 26 2.4.9.9"
+def _flow_rates(sets: list[list[Table]], source: str) -> Table:
+    name = "flow-rates"
     if not all("flow_rate" in run for runs in sets for run in runs):
         return rule(name, source, None, "Not every counted run states its flow rate.")
     met = all(
@@ -177,3 +193,66 @@ def _reference_meter(entries: Table, result: Table) -> Iterator[Table]:
         yield rule("meter-run-count", source, fewest >= _METER_RUNS, message)
         widest, what = max(map(range_percent, provings)), "The meter's factors span"
         yield at_most("meter-repeatability", source, what, widest, _METER_AGREEMENT, True)
+
+
+def _meter_use(entries: Table, runs: list[Table]) -> Iterator[Table]:
+    """What the meter must keep to with both tanks."""
+    provings = [run for when in ("before", "after") for run in entries.get(when, ())]
+    proved = [
+        _Delivery.of(entries, "reference_tank", run)
+        for run in provings
+        if run["status"] == "counted"
+    ]
+    used = [_Delivery.of(entries, "tank", run) for run in runs]
+    coarsest = max(each.resolution_percent for each in proved + used)
+    what = "As a share of a fill, the meter reads to"
+    yield at_most("meter-resolution", "ISO 8222 9.5.3.1", what, coarsest, _METER_RESOLUTION)
+    yield _fill_time([each.seconds for each in proved + used])
+    yield _same_rate([each.rate for each in proved], [each.rate for each in used])
+
+
+class _Delivery(NamedTuple):
+    """One fill through the reference meter. What the run does not state is 0."""
+
+    resolution_percent: int
+    seconds: int
+    rate: int
+
+    @classmethod
+    def of(cls, entries: Table, tank: str, run: Table) -> Self:
+        litres = units.parse(entries[tank]["volume"], "volume")
+        if "meter_end" in run:
+            ends = (units.parse(last_digit(run[k]), "volume") for k in ("meter_start", "meter_end"))
+            resolution = fixed.div(100 * min(ends), litres)
+        else:
+            resolution = 100 * ONE // run["pulses"]
+        seconds = units.read(run, "flow_time", "time", 0)
+        # A stated rate comes first, because the slow top-up lowers a small tank's mean the more.
+        if rate := units.read(run, "flow_rate", "flow_rate", 0):
+            at_that_rate = fixed.div(60 * litres, rate)
+            return cls(resolution, min(seconds or at_that_rate, at_that_rate), rate)
+        return cls(resolution, seconds, seconds and fixed.div(60 * litres, seconds))
+
+
+def _fill_time(seconds: list[int]) -> Table:
+    name, source = "meter-fill-time", "ISO 8222 9.5.3.1"
+    quickest = min(filter(None, seconds), default=60 * ONE)
+    if quickest >= 60 * ONE and not all(seconds):
+        return rule(name, source, None, "Not every fill states its flow_time or flow_rate.")
+    shown = fixed.text(quickest - quickest % (ONE // 10))
+    message = f"The quickest fill takes {shown} s; none may take less than 60 s."
+    return rule(name, source, quickest >= 60 * ONE, message)
+
+
+def _same_rate(proved: list[int], used: list[int]) -> Table:
+    """The clause has no tolerance. 25 % is where SOP 26 calls two rates different."""
+    name, source = "meter-flow-rate", "ISO 8222 9.5.4 i)"
+    if not (proved and all(proved + used)):
+        message = "The meter's flow rate is not known for every run and both its provings."
+        return rule(name, source, None, message)
+    beyond = max(fixed.div(max(used), max(proved)), fixed.div(min(proved), min(used)), ONE) - ONE
+    message = (
+        f"The runs are up to {fixed.text(100 * beyond, 1)} % from the flow rates at which the "
+        "meter was proved; this program allows 25 %."
+    )
+    return rule(name, source, 4 * beyond <= ONE, message)

@@ -98,4 +98,4 @@ def _rules(entries: Table, result: Table, counted: list[Table]) -> Iterator[Tabl
         span = max(fixed.parse(row["span"]) for row in counted)
         spread = fixed.div(100 * (max(factors) - min(factors)) * span // ONE, nominal)
         what = "The traverses differ, as a share of the tank, by"
-        yield rules.repeatability(entries, "ISO 8222 11.1", what, spread, _SCALE_ERROR)
+        yield rules.repeatability(entries, "after ISO 8222 11.2", what, spread, _SCALE_ERROR)

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from prover.control import drain_rules
-from prover.metrology import fixed, limits, units
+from prover.metrology import cautions, fixed, limits, units
 from prover.metrology.fixed import ONE
 from provertank.worksheets.runs import Table
 
@@ -42,6 +42,10 @@ def _range_is_required(entries: Table) -> bool:
 def repeatability(entries: Table, source: str, what: str, percent: int, customary: str) -> Table:
     limit = entries.get("limits", {}).get("repeatability", customary)
     judged = at_most("repeatability", source, what, percent, limit, decisive=True)
+    if limit == customary and entries["method"].startswith("nist"):
+        below = percent < units.parse(limit, "percent")
+        message = judged["message"].replace("the limit is", "it must be less than")
+        return rule("repeatability", source, below, message, decisive=True)
     if judged["outcome"] == "unmet" and not _range_is_required(entries):
         judged["message"] += " Go on until consecutive runs agree, and make those before them void."
     return judged
@@ -76,9 +80,24 @@ def max_error(entries: Table, percent: int, what: str) -> Table:
     return at_most("max-error", source, what, percent, stated or _R120_ERROR, bool(stated))
 
 
-def common(entries: Table, result: Table, groups: list[Table]) -> Iterator[Table]:
-    """`groups` are those of the last adjustment."""
-    yield from _repeats(entries, groups)
+def being_confirmed(entries: Table, groups: list[Table]) -> Table:
+    """ISO 8222 9.2 s): after a full set of runs that agree, one fill confirms an adjustment.
+
+    Returns that set's group if the last stage needs it, or else an empty table.
+    """
+    *before, last = groups
+    if entries["method"] != "iso-8222" or "inside_diameter" in vessel(entries):
+        return {}
+    needed = entries.get("limits", {}).get("runs", _needs(entries)[0])
+    full = [group for group in before if len(group["runs"]) >= needed]
+    if not full or len(last["runs"]) >= needed or "direction" in last:
+        return {}
+    return full[-1] if all(r["outcome"] == "met" for r in _repeats(entries, full[-1:], {})) else {}
+
+
+def common(entries: Table, result: Table, groups: list[Table], earlier: Table) -> Iterator[Table]:
+    """`groups` are those of the last adjustment, and `earlier` is from `being_confirmed`."""
+    yield from _repeats(entries, groups, earlier)
     if groups[0]["adjustments"] < max(run["adjustments"] for run in entries["run"]):
         message = "No run is counted since the last adjustment."
         yield rule("confirmed", "ISO 8222 9.2 s)", False, message, decisive=True)
@@ -96,26 +115,37 @@ def common(entries: Table, result: Table, groups: list[Table]) -> Iterator[Table
         yield _drain_times(entries, [index for group in groups for index in group["runs"]])
 
 
+def sop_26_runs(entries: Table) -> str:
+    """Each option has its own clause on the number, rates and range of the runs."""
+    return "SOP 26 2.4.9.9" if entries["method"] == "nist-sop26-a" else "SOP 26 2.4.10.10"
+
+
 def _needs(entries: Table) -> tuple[int, str, str]:
     """The runs and the range that the method asks for, and where it says so."""
     if entries["method"].startswith("nist"):
-        return 5, "0.02 %", "SOP 26 2.4.9.9"
+        return 5, "0.02 %", sop_26_runs(entries)
     if entries["kind"] == "reference-meter":
         return 5, "0.02 %", "ISO 8222 9.5.4 j)"
     if entries["method"] == "euramet-21":
         large, clause = (100, "4.2") if entries["procedure"] == "filling" else (200, "4.3")
         if limits.nominal_volume(entries) > large * ONE:
             return 2, "0.04 %", f"EURAMET 21 {clause} f), ISO 8222 9.2 o)"
-    # 0.02 % either side for a field measure, and half that for a prover under pressure.
-    return 3, "0.02 %" if "inside_diameter" in vessel(entries) else "0.04 %", "ISO 8222 9.2 o)"
+    if "inside_diameter" in vessel(entries):  # the clause has no figure for such a prover
+        return 3, "0.02 %", "ISO 8222 9.2 o), as for a reference measure"
+    return 3, "0.04 %", "ISO 8222 9.2 o)"  # 0.02 % either side
 
 
-def _repeats(entries: Table, groups: list[Table]) -> Iterator[Table]:
+def _repeats(entries: Table, groups: list[Table], earlier: Table) -> Iterator[Table]:
     stated = entries.get("limits", {})
     runs, allowed, source = _needs(entries)
     needed, made = stated.get("runs", runs), min(len(group["runs"]) for group in groups)
     message = f"Counted runs: {made}; at least {needed} are needed."
-    yield rule("run-count", source, made >= needed, message, decisive=True)
+    if earlier:
+        message = f"Counted runs: {len(earlier['runs'])}, then {made} to confirm the adjustment."
+        yield rule("run-count", "ISO 8222 9.2 s)", True, message, decisive=True)
+        groups = [earlier, *groups]
+    else:
+        yield rule("run-count", source, made >= needed, message, decisive=True)
     ranges = [fixed.parse(group["range_percent"]) for group in groups if "range_percent" in group]
     if ranges:
         yield repeatability(entries, source, "The runs span", max(ranges), allowed)
@@ -146,19 +176,21 @@ def _uncertainty(entries: Table, result: Table) -> Iterator[Table]:
         message = "No budget was made; state the reference's uncertainty to get one."
         yield rule("uncertainty", source, False if required else None, message, bool(required))
         return
-    expanded, reference = (
+    standard, expanded, reference = (
         fixed.div(100 * fixed.parse(budget[key]), fixed.parse(result["volume"]))
-        for key in ("expanded", "reference_expanded")
+        for key in ("standard", "expanded", "reference_expanded")
     )
     tolerance = units.parse(stated.get("max_error", _R120_ERROR), "percent")
-    if required or "nominal_volume" in result:
-        share = 5 if stated.get("purpose") == "approval" else 3
-        limit, what = required or _percent(tolerance // share), "The expanded uncertainty is"
-        yield at_most("uncertainty", source, what, expanded, limit, bool(required))
+    if required:
+        what = "The expanded uncertainty is"
+        yield at_most("uncertainty", source, what, expanded, required, decisive=True)
+    elif "nominal_volume" in result:  # the clause fixes k, whatever the degrees of freedom
+        limit = _percent(tolerance // cautions.uncertainty_divisor(entries))
+        yield at_most("uncertainty", source, "The uncertainty at k = 2 is", 2 * standard, limit)
     accuracy = units.parse(required, "percent") if required else tolerance
     what = "The reference must be three times better than the item needs. Its uncertainty is"
     limit = _percent(accuracy // 3)
-    yield at_most("reference-uncertainty", "EURAMET 21 2.2, 3.3", what, reference, limit)
+    yield at_most("reference-uncertainty", "EURAMET 21 2.2, 2.3", what, reference, limit)
 
 
 def _percent(value: int) -> str:

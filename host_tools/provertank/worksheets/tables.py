@@ -186,7 +186,7 @@ class TankCertificate(_Certificate):
     """Of the tank that proves a meter."""
 
     uncertainty: fields.Margin | None = None
-    coverage_factor: Number | None = None
+    coverage_factor: fields.CoverageFactor | None = None
     expired: Flag | None = None
 
 
