@@ -1,6 +1,7 @@
 """Drains and trips under load, timed by the plant's own clock."""
 
 import gc
+from array import array
 
 import stand
 from laptop import Laptop
@@ -68,14 +69,15 @@ def drains(site, count):
     plant, clock, sequence = site.plant, site.clock, site.sequence
     final_us = round(plant.sizing.final * 1e6)
     earliest = latest = done = wraps = break_after_us = started_us = 0
-    erases, heaps = site.rig.flash.erases, []
+    erases = site.rig.flash.erases
+    heaps = array("i", [0] * count)  # by the runs done; a growing list would look like a leak
     while done < count:
         site.step()
         assert not sequence.fault, (sequence.fault, sequence.fault_detail)
         if sequence.step == "idle" and clock.now_us > started_us + 3_000_000:
             started_us = clock.now_us
             gc.collect()
-            heaps.append((done, gc.mem_alloc()))
+            heaps[done] = gc.mem_alloc()
             _wait_for_wrap(site, break_after_us + site.chance.below(final_us))
         if sequence.step in ("ready", "idle") and plant.times("drain closed"):
             (broke_us,), (off_us,) = plant.times("stream_break"), plant.times("drain off")
@@ -93,7 +95,7 @@ def drains(site, count):
         "latest_us": latest,
         "wraps": wraps,
         "erases": site.rig.flash.erases - erases,
-        "heaps": heaps,
+        "heaps": [(runs, size) for runs, size in enumerate(heaps) if size],
     }
 
 
