@@ -1,12 +1,13 @@
 import json
 import statistics
+from datetime import datetime
 
 import pytest
 
 from provertank.archive import open_archive
 from provertank.history import control_limits, review
 from tests.records.samples import SETUP
-from tests.reports.samples import Logbook, pages, three_runs, wet_down
+from tests.reports.samples import START, Logbook, pages, three_runs, wet_down
 
 STEADY = (1001.0, 1001.2, 1000.9, 1001.1, 1001.0, 1001.15)
 DRAINS = (118_000, 119_000, 117_500, 118_600, 118_100, 117_900)
@@ -65,6 +66,15 @@ def test_a_shift_is_flagged_with_its_direction(studies):
     assert names(meter) == ["shift", "out-of-control"]
     assert float(meter.points[-1]["shift_percent"]) == pytest.approx(100 * (1001.15 / 1003.15 - 1))
     assert "reads higher" in meter.flags[0]["message"]
+
+
+def test_one_early_jump_does_not_widen_the_limits(studies):
+    logbook = proved(*STEADY).add([*three_runs(1005), *three_runs(1001, adjustments=1)])
+    (meter,) = studies(logbook.add(three_runs(1001.1)).add(three_runs(1001.9)), meter="M-1")
+    assert names(meter) == ["out-of-control"]
+    spike = control_limits.individuals([60, 61, 60, 61, 90, 61, 60, 61, 60, 61, 99], 0)
+    assert spike == pytest.approx((60.556 - 3 / 1.128, 60.556, 60.556 + 3 / 1.128), abs=1e-3)
+    assert control_limits.pooled([(0.01, 2)] * 9 + [(0.2, 2), (9, 2)]) == pytest.approx(0.01)
 
 
 def test_a_shift_needs_two_provings_and_limits_five(studies):
@@ -132,6 +142,7 @@ def test_the_command_prints_and_charts(prover, tmp_path):
     done = prover("history", "--archive", tmp_path, "--json", "--out", tmp_path / "h.pdf")
     series = json.loads(done.stdout)["series"]
     assert [(each["name"], len(each["points"])) for each in series] == [("M-1", 7), ("T-1000", 8)]
+    assert datetime.fromisoformat(series[0]["points"][0]["time"]).timestamp() == START
     text = " ".join(pages(tmp_path / "h.pdf"))
     for words in ("FLAGGED", "Control limits", "First drain, s", "Standard deviation, %"):
         assert words in text

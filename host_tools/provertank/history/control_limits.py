@@ -1,7 +1,8 @@
 """Shewhart's three-sigma limits.
 
-They come from a series' earliest points and never from its newest, so that neither a jump nor a
-slow drift can widen the limits by which it is judged.
+They come from a series' earliest points and never from its newest, and are computed again without
+those that are out of control, so that neither a jump nor a slow drift can widen the limits by which
+it is judged.
 """
 
 import math
@@ -15,6 +16,7 @@ _Point = TypeVar("_Point")
 FEWEST_POINTS = 4
 _MOST_POINTS = 10
 _D2 = 1.128  # the mean range of two normal values, in standard deviations
+_D4 = 3.267  # the upper control limit of such a range, in mean ranges
 
 
 class Limits(NamedTuple):
@@ -27,18 +29,22 @@ def baseline(points: Sequence[_Point]) -> Sequence[_Point]:
     return points[:-1][:_MOST_POINTS]
 
 
-def around(centre: float, changes: Sequence[float], least_sigma: float) -> Limits | None:
+def around(values: Sequence[float], changes: Sequence[float], least_sigma: float) -> Limits | None:
     """Limits for single values, from the changes between consecutive ones."""
-    if len(changes) < FEWEST_POINTS - 1:
+    if not values or len(changes) < FEWEST_POINTS - 1:
         return None
-    sigma = max(statistics.fmean(map(abs, changes)) / _D2, least_sigma)
+    ranges = [abs(change) for change in changes]
+    usual = [each for each in ranges if each <= _D4 * statistics.fmean(ranges)]
+    sigma = max(statistics.fmean(usual) / _D2, least_sigma)
+    middle = statistics.median_low(values)
+    centre = statistics.fmean(value for value in values if abs(value - middle) <= 3 * sigma)
     return Limits(centre - 3 * sigma, centre, centre + 3 * sigma)
 
 
 def individuals(values: Sequence[float], least_sigma: float) -> Limits | None:
     early = baseline(values)
     changes = [after - before for before, after in pairwise(early)]
-    return around(statistics.fmean(early), changes, least_sigma) if early else None
+    return around(early, changes, least_sigma)
 
 
 def pooled(deviations: Sequence[tuple[float, int]]) -> float | None:
@@ -46,7 +52,12 @@ def pooled(deviations: Sequence[tuple[float, int]]) -> float | None:
     early = baseline(deviations)
     if len(early) < FEWEST_POINTS:
         return None
-    return math.sqrt(sum(s * s * df for s, df in early) / sum(df for _, df in early))
+    sigma = _pool(early)
+    return _pool([(s, df) for s, df in early if s <= deviation_limit(sigma, df)])
+
+
+def _pool(deviations: Sequence[tuple[float, int]]) -> float:
+    return math.sqrt(sum(s * s * df for s, df in deviations) / sum(df for _, df in deviations))
 
 
 def deviation_limit(sigma: float, degrees_of_freedom: int) -> float:

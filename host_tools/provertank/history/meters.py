@@ -1,6 +1,5 @@
 """A meter's factor over time: its shifts, and its control limits between adjustments."""
 
-import statistics
 from collections.abc import Iterator
 from typing import Any
 
@@ -64,9 +63,8 @@ def _limits(points: list[MeterPoint], left_before: list[str | None]) -> list[Lim
             factors.append(float(point.as_found))
         if point.adjusted or index == len(points) - 1:
             early = control_limits.baseline(factors)
-            centre = statistics.fmean(early) if early else None
-            period = centre and control_limits.around(centre, early_changes, _LEAST_SIGMA)
-            limits += [period or None] * (index + 1 - len(limits))
+            period = control_limits.around(early, early_changes, _LEAST_SIGMA)
+            limits += [period] * (index + 1 - len(limits))
             factors = [float(point.as_left)] if point.as_left else []
     return limits
 

@@ -6,6 +6,7 @@ from typing import Any
 from prover.metrology import units
 from provertank import reading, terminal
 from provertank.archive import Archive
+from provertank.archive.listing import iso_time
 from provertank.errors import UserError
 from provertank.history.meters import study_meter
 from provertank.history.series import gather
@@ -45,7 +46,9 @@ def studies(
 
 
 def as_json(study: Study) -> dict[str, Any]:
-    return {name: getattr(study, name) for name in ("kind", "name", "title", "flags", "points")}
+    points = [point | {"time": iso_time(point["time"])} for point in study.points]
+    named = {name: getattr(study, name) for name in ("kind", "name", "title", "flags")}
+    return named | {"points": points}
 
 
 def for_display(study: Study) -> dict[str, Any]:
