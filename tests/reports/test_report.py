@@ -4,10 +4,11 @@ import re
 import pytest
 from pypdf import PdfReader
 
+from provertank import terminal
 from provertank.archive import open_archive
-from provertank.reports import proving_report
+from provertank.reports import pdf, proving_report, proving_table
 from provertank.reports.error_chart import error_chart
-from provertank.reports.notation import Notation, percent
+from provertank.reports.notation import Notation, percent, unbroken
 from provertank.reports.recompute import recompute
 from tests.records.bench import forge
 from tests.records.samples import DRAIN, READINGS, SETUP
@@ -95,6 +96,10 @@ def test_shows_the_scale_corrections_of_a_bottom_neck_tank(report):
     assert_says(shown, "Vs1 L −1.0", "V′s L 1002.52", "v L 0.04", "Vs L 1002.56")
 
 
+def test_says_which_temperature_a_compensated_meter_is_corrected_to(report):
+    assert_says(report(simple(meter={"id": "M", "compensated": True})), "base temperature stands")
+
+
 def test_ties_the_paper_to_the_record(report):
     logbook = simple(
         certificate={"number": "C-17", "expires": "2030-01-31", "uncertainty": "0.2 L"}
@@ -124,7 +129,7 @@ def test_ties_the_paper_to_the_record(report):
         ([], ["INCOMPLETE", "No run was counted"]),
         (
             [*three_runs(1006), *three_runs(1001, adjustments=1)],
-            ["PASS As left", "As found it read high", "and failed"],
+            ["PASS As left", "As found it read high (error up to +0.471 %) and failed"],
         ),
         (
             [*three_runs(1002), wet_down() | {"adjustments": 1}],
@@ -145,6 +150,22 @@ def test_without_a_limit_or_a_clock_it_says_so(report):
 def test_an_error_just_over_the_limit_does_not_round_onto_it():
     assert percent("iso-8222", "0.30004", "0.3") == "+0.30004"
     assert percent("iso-8222", "-0.29996", "0.3") == "−0.300"
+
+
+QUANTITIES = ("±0.3 %", "842.6 kg/m³", "51.8 × 10⁻⁶ /°C", "± 1 s", "k = 2.00", "5 mPa·s", "60 °F")
+PROSE = " ".join(f"{'i' * (n % 11)}n {each}," for n, each in enumerate(QUANTITIES * 40))
+
+
+def test_no_line_breaks_inside_a_quantity(tmp_path, monkeypatch, capsys):
+    (tmp_path / "t.typ").write_text('#import "style.typ": *\n#show: sheet\n#data.words')
+    pdf.render(tmp_path / "t.typ", {"words": PROSE}, tmp_path / "t.pdf")
+    monkeypatch.setattr(terminal.results, "_width", 40)
+    proving_table.print_outcome({"headline": "PASS", "tone": "good", "sentences": [PROSE]})
+    on_paper = PdfReader(tmp_path / "t.pdf").pages[0].extract_text()
+    for shown in (on_paper, capsys.readouterr().out):
+        lines = shown.replace(" ", "")
+        assert [lines.count(each.replace(" ", "")) for each in QUANTITIES] == [40] * 7
+    assert unbroken("2 more, 3 min") == "2 more, 3\N{NO-BREAK SPACE}min"
 
 
 @pytest.mark.parametrize(("paper", "width"), [("a4", 595), ("letter", 612)])
@@ -248,7 +269,7 @@ def test_the_command_reads_the_letterhead_and_fails_with_the_meter(prover, tmp_p
     (tmp_path / "logo.svg").write_text(LOGO)
     kept = 'company = "Kept & Co"\nlogo = "logo.svg"\npaper = "letter"\nunits = "metric"\n'
     (tmp_path / "report.toml").write_text(kept, "utf-16")
-    done = prover("report", "--archive", tmp_path, "--out", tmp_path / "r.pdf", "--units", "us")
+    done = prover("report", "--archive", tmp_path, "--out", tmp_path / "r.pdf", "--units", "US")
     assert done.returncode == 1, done.stderr
     assert "FAIL" in done.stdout and "[red]B" in done.stdout and "\x1b" not in done.stdout
     assert_says(pages(tmp_path / "r.pdf"), "Kept & Co", "EMBLEM", "gal/min")

@@ -16,9 +16,12 @@ def command(
     out: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Default: proving-REFERENCE.pdf, here.")
     ] = None,
-    paper: Annotated[Literal["a4", "letter"] | None, typer.Option(help="Default: a4.")] = None,
+    paper: Annotated[
+        Literal["a4", "letter"] | None, typer.Option(case_sensitive=False, help="Default: a4.")
+    ] = None,
     units: Annotated[
-        Literal["metric", "us"] | None, typer.Option(help="Default: those of the proving.")
+        Literal["metric", "us"] | None,
+        typer.Option(case_sensitive=False, help="Default: those of the proving."),
     ] = None,
     company: Annotated[str | None, typer.Option(metavar="NAME", help="For the heading.")] = None,
     logo: Annotated[Path | None, typer.Option(metavar="FILE", help="PNG, JPEG or SVG.")] = None,

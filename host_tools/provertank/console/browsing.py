@@ -8,9 +8,10 @@ from typing import Any
 from provertank.archive import Proving, open_archive, verify_proving
 from provertank.errors import UserError
 from provertank.history import review
+from provertank.history.study import Study
 from provertank.reports import letterhead, summary, writing
 from provertank.reports.error_chart import error_chart
-from provertank.reports.notation import Notation, moment, percent
+from provertank.reports.notation import Notation, moment, percent, unbroken
 from provertank.reports.proving_table import run_table
 from provertank.reports.recompute import is_simulated, reading, recompute
 
@@ -31,14 +32,15 @@ def proving(folder: Path | None, reference: str) -> dict[str, Any]:
         findings = [str(finding) for finding in verify_proving(archive, chosen)]
         units = letterhead.load(archive.folder).units
     checked = recompute(chosen)
-    shown = _heading(chosen) | {"problems": findings + checked.problems}
+    shown = _heading(chosen) | {"problems": _prose(findings + checked.problems)}
     if chosen.kind != "proving":
         return shown
     with reading(chosen):
         notation = Notation(chosen.setup, units)
+        outcome = summary.outcome(checked, trusted=not findings)
         return shown | {
-            "outcome": summary.outcome(checked, trusted=not findings),
-            "warnings": summary.warnings(checked),
+            "outcome": outcome | {"sentences": _prose(outcome["sentences"])},
+            "warnings": _prose(summary.warnings(checked)),
             "chart": error_chart(checked, notation),
             "tables": [
                 summary.results(checked, notation, not findings),
@@ -63,8 +65,18 @@ def history(folder: Path | None, index: int) -> dict[str, Any]:
     chosen = studies[index] if index < len(studies) else None
     return {
         "series": [[study.title, bool(study.flags)] for study in studies],
-        "chosen": chosen and review.for_display(chosen) | {"charts": chosen.charts()},
+        "chosen": chosen and _study(chosen),
     }
+
+
+def _study(study: Study) -> dict[str, Any]:
+    shown = review.for_display(study)
+    words = {"state": unbroken(shown["state"]), "flags": _prose(shown["flags"])}
+    return shown | words | {"charts": study.charts()}
+
+
+def _prose(sentences: list[str]) -> list[str]:
+    return [unbroken(sentence) for sentence in sentences]
 
 
 def _heading(proving: Proving) -> dict[str, Any]:

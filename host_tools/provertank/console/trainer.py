@@ -7,7 +7,7 @@ from prover.metrology import fixed, units
 from provertank.console import coach, mishaps
 from provertank.console.live import SWITCH_HEIGHTS
 from provertank.errors import UserError
-from provertank.reports.notation import symbol
+from provertank.reports.notation import symbol, unbroken
 from provertank.simulator import Simulator, SimulatorError
 
 SPEEDS = (1, 5, 20)
@@ -101,6 +101,7 @@ class Trainer:
         pace = self._simulator.pace = self._speed if self._only_waiting(truth, screen) else 1
         self._set_pump(screen[2])
         asked, advice = coach.advise(screen)
+        advice = unbroken(advice)
         self.state = {
             "speed": self._speed,
             "pace": pace,
@@ -169,7 +170,8 @@ class Trainer:
             unit = self._tank["panel"]["scale_unit"]
             bottom = self._volume(truth["bottom_reading_l"], unit)
             low = truth["volume_l"] < 0.02 * self._nominal_l
-            found.append(["bottom", "Bottom scale", *([bottom, unit] if low else ["covered", ""])])
+            shown = [bottom, symbol(unit)] if low else ["covered", ""]
+            found.append(["bottom", "Bottom scale", *shown])
         return found + self._hand_instrument(screen[1])
 
     def _hand_instrument(self, prompt: str) -> list[list[str]]:

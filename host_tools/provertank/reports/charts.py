@@ -83,9 +83,19 @@ def _shape(trace: Trace) -> Any:
         shape = leather.Dots(trace.colour, 3.2 if trace.style == "dots" else 5.5)
     else:
         shape = leather.Line(trace.colour, 1.3, "6 4" if trace.style == "dashes" else None)
-    if not trace.name:
-        shape.legend_to_svg = lambda *_: []
+    square_key = shape.legend_to_svg
+    shape.legend_to_svg = lambda *given: [_key(trace, *square_key(*given)[0])] * bool(trace.name)
     return shape
+
+
+def _key(trace: Trace, entry: ElementTree.Element, width: float) -> tuple[Any, float]:
+    """leather's keys are all squares, which cannot tell a red limit from a red dot."""
+    square = entry[0]
+    if trace.style.endswith("dots"):
+        square.set("rx", "5")
+    else:
+        square.attrib |= {"y": "-4.5", "height": "1.5"}
+    return entry, width
 
 
 class _Scale:

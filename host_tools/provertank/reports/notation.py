@@ -1,5 +1,6 @@
 """How a report writes numbers, units and dates."""
 
+import re
 from datetime import UTC, datetime
 from typing import Any
 
@@ -8,6 +9,7 @@ from prover.metrology import fixed, units
 Cell = str | dict[str, Any]  # as style.typ takes it: text, or text with a tone or a mark
 
 ABSENT = "–"
+NO_BREAK = "\N{NO-BREAK SPACE}"
 
 _US_VOLUMES = ("gal", "in3", "ft3", "bbl")
 # kind: (metric unit, US unit, decimals of a converted value)
@@ -65,7 +67,7 @@ class Notation:
         if kind == "expansion":
             shown = units.convert(units.parse(quantity, kind), kind, self._units[kind])
             return f"{fixed.text(fixed.rounded(shown * 10**6, 3))} × 10⁻⁶ {self.unit(kind)}"
-        return f"{self.number(quantity, kind)}\N{NO-BREAK SPACE}{self.unit(kind)}"
+        return f"{self.number(quantity, kind)} {self.unit(kind)}"
 
     def litres(self, result: str) -> int:
         """A computed volume, which the core gives in the proving's own unit."""
@@ -79,6 +81,19 @@ def symbol(unit: str) -> str:
     for spelt, sign in _SYMBOLS:
         unit = unit.replace(spelt, sign)
     return unit
+
+
+_UNIT_STARTS = {re.split("[/·]", symbol(unit))[0] for kind in units.UNITS.values() for unit in kind}
+# What no line may break inside, such as "± 1 s". Typst reads this pattern too.
+QUANTITY = (
+    r"k = \d[\d.]*|(?:± )?[±+−]?\d[\d.]*(?: × 10\S+)?[ \xa0]"
+    rf"(?:[%°/]|(?:pulses|{'|'.join(sorted(filter(str.isalnum, _UNIT_STARTS)))})\b)\S*"
+)
+
+
+def unbroken(words: str) -> str:
+    """With no-break spaces between each number and its unit."""
+    return re.sub(QUANTITY, lambda found: found[0].replace(" ", NO_BREAK), words)
 
 
 def minus(number: str) -> str:

@@ -10,6 +10,7 @@ import typst
 
 from provertank.errors import UserError
 from provertank.output import replacing
+from provertank.reports.notation import QUANTITY
 
 TEMPLATES = Path(__file__).parent / "templates"
 
@@ -35,7 +36,7 @@ def render(
     if path.suffix.lower() != ".pdf":
         raise UserError(f"{path} is not the name of a PDF; give one that ends in .pdf.")
     picture = _read_logo(logo) if logo else b""
-    page = {"paper": _PAPERS[paper], "company": company, "logo": bool(logo)}
+    page = {"paper": _PAPERS[paper], "company": company, "logo": bool(logo), "quantity": QUANTITY}
     given = json.dumps({"data": data, "page": page, "charts": charts or {}})
     document = _compile(template.read_bytes(), given.encode(), picture)
     with replacing(path) as file:

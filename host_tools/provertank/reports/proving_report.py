@@ -57,6 +57,7 @@ def _contents(
     return {
         "reference": proving.reference,
         "method": setup["method"],
+        "compensated": bool(setup["meter"].get("compensated")),
         "technician": setup.get("technician", ""),
         "simulated": is_simulated(proving.controller),
         "stamp": stamp(proving, problems),

@@ -1,5 +1,6 @@
 """A proving on the terminal."""
 
+import textwrap
 from typing import Any
 
 from rich import box
@@ -9,7 +10,7 @@ from rich.text import Text
 from provertank import terminal
 from provertank.archive import Proving
 from provertank.reports import run_log, summary
-from provertank.reports.notation import Cell, Notation, factor, plain, seconds
+from provertank.reports.notation import NO_BREAK, Cell, Notation, factor, plain, seconds, unbroken
 from provertank.reports.recompute import Recomputed, is_simulated, reading, recompute
 
 _STYLES = {"good": "bold green", "bad": "bold red", "warn": "bold yellow", "plain": "bold"}
@@ -38,8 +39,9 @@ def print_proving(proving: Proving, units: str | None = None, trusted: bool = Tr
 
 
 def print_outcome(outcome: dict[str, Any]) -> None:
-    headline = printable(outcome["headline"], _STYLES[outcome["tone"]])
-    terminal.results.print(headline, printable(" ".join(outcome["sentences"])))
+    words = printable(" ".join([outcome["headline"], *outcome["sentences"]]))
+    words.stylize(_STYLES[outcome["tone"]], 0, len(outcome["headline"]))
+    terminal.results.print(words)
 
 
 def run_table(checked: Recomputed, notation: Notation) -> dict[str, Any]:
@@ -54,15 +56,22 @@ def print_table(contents: dict[str, Any]) -> None:
     table = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False, padding=(0, 1, 0, 0))
     for index, heading in enumerate(contents["header"]):
         if index in contents["words"]:
-            table.add_column(printable(heading))
+            table.add_column(_text(heading))
         else:
-            table.add_column(printable(heading), justify="right", no_wrap=True)
+            table.add_column(_text(heading), justify="right", no_wrap=True)
     for row in contents["rows"]:
         table.add_row(*map(_styled, row))
     terminal.results.print(table)
 
 
-def printable(text: str, style: str = "") -> Text:
+def printable(paragraph: str, style: str = "") -> Text:
+    """Wrapped here, because Rich breaks a line even at a no-break space."""
+    words = unbroken(_text(paragraph).plain)
+    lines = textwrap.wrap(words, terminal.results.width, break_on_hyphens=False)
+    return Text("\n".join(lines).replace(NO_BREAK, " "), style)
+
+
+def _text(text: str, style: str = "") -> Text:
     """With no control codes, and a minus sign that other programs can read."""
     text = "".join(each if each.isprintable() or each == "\n" else " " for each in text)
     return Text(text.replace("\N{MINUS SIGN}", "-"), style)
@@ -70,7 +79,7 @@ def printable(text: str, style: str = "") -> Text:
 
 def _styled(cell: Cell) -> Text:
     tone = None if isinstance(cell, str) else cell.get("tone")
-    return printable(plain(cell), _STYLES[tone] if tone else "")
+    return _text(plain(cell), _STYLES[tone] if tone else "")
 
 
 def _row(checked: Recomputed, notation: Notation, run: dict[str, Any]) -> list[Cell]:

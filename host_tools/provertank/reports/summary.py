@@ -97,7 +97,7 @@ def _figures(checked: Recomputed) -> str:
     last = judged["groups"][-1]["adjustments"]
     rates = sum(group["adjustments"] == last for group in judged["groups"])
     opening = stage(checked, last).capitalize() + (
-        f", over {rates} flow rates" if rates > 1 else ""
+        f", on average over {rates} flow rates" if rates > 1 else ""
     )
     words = {
         "high": f"reads high: it shows {error[1:]} % more than passes through it",
@@ -133,8 +133,11 @@ def _as_found(checked: Recomputed) -> list[str]:
     found = [group for group in groups if not group["adjustments"]]
     if not found or len(found) == len(groups):
         return []
-    worst = max(found, key=lambda group: abs(fixed.parse(group["error_percent"])))
-    error = percent(checked.setup["method"], worst["error_percent"])
+    errors = [
+        run["result"]["error_percent"] for run in checked.counted if not run.get("adjustments")
+    ]
+    worst = max(errors, key=lambda error: abs(fixed.parse(error)))
+    error = percent(checked.setup["method"], worst, checked.judged["max_error_percent"])
     failed = " and failed" if any(group["verdict"] == "fail" for group in found) else ""
     return [f"As found it read {direction(error)} (error up to {error} %){failed}."]
 

@@ -115,7 +115,7 @@ function chart(svg, description) {
   const image = element("img", "chart");
   image.alt = description;
   image.src = `data:image/svg+xml,${encodeURIComponent(svg)}`;
-  return image;
+  return element("div", "scrolls", image);
 }
 
 function table({ header, rows, words }) {

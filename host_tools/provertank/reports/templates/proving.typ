@@ -68,6 +68,7 @@
     $E' = 100 (V_m - V_s) slash V_s$; #h(0.5em) $E_alpha = 100 alpha (t_s - t_m)$; #h(0.5em)
     $E_beta = 100 beta (t_r - t_s)$, where $t_r$ is the tank's reference temperature and $alpha$,
     unless stated, the liquid's mean coefficient between $t_s$ and $t_m$.
+    #if data.compensated [This meter compensates, so the base temperature stands for $t_m$.]
     #if data.method == "oiml-r120" [
       $E = E' + E_alpha + E_beta$; #h(0.5em) meter factor $= 100 slash (100 + E)$.
     ] else [

@@ -57,6 +57,9 @@
   )
   show heading: set text(size: 11pt, fill: accent)
   show heading: set block(above: 4.5mm, below: 2mm)
+  // A line never breaks inside a quantity or a formula.
+  show regex(_input.page.quantity): box
+  show math.equation.where(block: false): box
   // A name with no spaces in it must still break inside its cell; a hash stays whole.
   show regex("[^\s\u{200b}]{34,}"): word => {
     if word.text.contains(regex("^[0-9a-f]+$")) { return word }
