@@ -2,7 +2,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from provertank import cli
+from provertank import cli, terminal
 from provertank.archive import open_archive
 from provertank.reports.letterhead import Letterhead
 from provertank.reports.writing import write_document
@@ -29,6 +29,7 @@ def prover(monkeypatch, capsys, tmp_path):
 
     def run(*arguments):
         monkeypatch.chdir(tmp_path)
+        monkeypatch.setattr(terminal.results, "_width", terminal.results._width)  # `list` sets it
         monkeypatch.setattr("sys.argv", ["prover", *map(str, arguments)])
         with pytest.raises(SystemExit) as ended:
             cli.main()

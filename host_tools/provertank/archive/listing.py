@@ -1,5 +1,6 @@
 """The archive in a technician's terms: one summary a proving, a run or an event."""
 
+import json
 from collections.abc import Iterator
 from datetime import UTC, datetime
 from typing import Any
@@ -38,7 +39,9 @@ def summarise(proving: Proving) -> dict[str, Any]:
         "void": sum(run["status"] == "void" for run in proving.runs),
     }
     if proving.kind == "calibration":
-        volumes = [fixed.parse(run["result"]["volume"]) for run in counted]
+        stage = max((run.get("adjustments", 0) for run in counted), default=0)
+        as_left = [run for run in counted if run.get("adjustments", 0) == stage]
+        volumes = [fixed.parse(run["result"]["volume"]) for run in as_left]
         volume = fixed.text(fixed.rounded(fixed.mean(volumes), 18)) if volumes else None
         return summary | {"volume": volume, "volume_unit": setup["volume_unit"]}
     judged = verdict.judge(setup, proving.runs)
@@ -87,9 +90,20 @@ def _describe(record: Record) -> str:
             return f"{'passed' if passed else 'failed'}: {start} -> {end}"
         case {"kind": "parameters", "what": what, "changes": dict(changes), "seal_count": count}:
             edits = [
-                f"{key} {old} -> {new}" for key, (old, new) in changes.items() if old is not None
+                f"{key} {_setting(old)} -> {_setting(new)}"
+                for key, (old, new) in changes.items()
+                if old is not None
             ]
             if added := len(changes) - len(edits):
                 edits.append(f"{added} newly set")
             return f"{what}, seal count {count}: " + "; ".join(edits)
+        case {"kind": "selftest", "part": part, "outcome": outcome}:
+            return f"{part}: {outcome}"
     return ""
+
+
+def _setting(value: object) -> str:
+    """As a file spells it, but without the quotes around plain text."""
+    if value is None:
+        return "removed"
+    return value if isinstance(value, str) and value else json.dumps(value, ensure_ascii=False)

@@ -10,6 +10,8 @@ import typer
 from provertank.commands.options import ArchiveOption, JsonOption
 
 _NEWEST = 30
+# Only these may wrap: half a reference, a date or a factor would mislead.
+_FREE_TEXT = ("Customer", "Meter", "Status", "What")
 
 
 def command(
@@ -57,22 +59,32 @@ def command(
 
 def _print(rows: list[dict[str, Any]]) -> None:
     from rich import box
+    from rich.cells import cell_len
     from rich.table import Table
 
     from provertank import terminal
 
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
     headings = [key for key in rows[0] if any(row[key] is not None for row in rows)]
+    columns = {
+        key: [terminal.printable("" if row[key] is None else str(row[key])) for row in rows]
+        for key in headings
+    }
+    widths = {key: max(map(cell_len, [key, *cells])) for key, cells in columns.items()}
+    console, whole = terminal.results, sum(widths.values()) + 2 * (len(widths) - 1)
+    if not console.is_terminal:
+        console.width = whole  # one line a row, for grep
+    elif whole > console.width:
+        columns["Time"] = [time.replace(" ", "\n") for time in columns["Time"]]
+        table.padding = (0, 0, 0, 0)
+        # Rich would cut the figures short sooner than overrun the terminal.
+        least = (min(n, 10) if key in ("Time", *_FREE_TEXT) else n for key, n in widths.items())
+        console.width = max(console.width, sum(least) + len(widths) - 1)
     for heading in headings:
-        # Only free text may wrap: half a reference or half a factor would mislead.
-        free_text = heading in ("Time", "Customer", "Meter", "Status", "What")
-        table.add_column(heading, no_wrap=not free_text, overflow="fold")
-    for row in rows:
-        cells = ["" if row[key] is None else str(row[key]) for key in headings]
-        table.add_row(*map(terminal.printable, cells))
-    if not terminal.results.is_terminal:
-        terminal.results.width = 200  # one line a row, for grep
-    terminal.results.print(table)
+        table.add_column(heading, no_wrap=heading not in _FREE_TEXT, overflow="fold")
+    for cells in zip(*columns.values(), strict=True):
+        table.add_row(*cells)
+    console.print(table)
 
 
 def _minute(time: str | None) -> str:
@@ -92,10 +104,12 @@ def _seconds(milliseconds: str | None) -> str | None:
 
 
 def _results(summary: dict[str, Any]) -> dict[str, Any]:
+    volume = _places(summary.get("volume"), 4)
+    error = _places(summary.get("error_percent"), 3)
     return {
         "Factor": _places(summary.get("meter_factor"), 5),
-        "Error %": _places(summary.get("error_percent"), 3),
-        "Volume": _places(summary.get("volume"), 4),
+        "Error %": f"+{error}" if error and Decimal(error) > 0 else error,
+        "Volume": volume and f"{volume} {summary.get('volume_unit', '')}".strip(),
     }
 
 
@@ -108,7 +122,6 @@ def _proving_cells(summary: dict[str, Any]) -> dict[str, Any]:
         "Meter": summary["meter"] or f"(tank {summary['tank']})",
         "Runs": f"{summary['counted']}{void}",
         **_results(summary),
-        "Unit": summary.get("volume_unit"),
         "Verdict": summary.get("verdict"),
         "Note": "simulated" if summary["simulated"] else None,
     }
