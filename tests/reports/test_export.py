@@ -140,6 +140,7 @@ def test_a_wrong_result_is_named_and_fails_the_export(prover, tmp_path):
         ["csv", "--out", "archive.sqlite"],
         ["xlsx", "--out", "kept.xlsx", "--proving", "99"],
         ["jsonl", "--proving", "1"],
+        ["csv", "--out", "kept.xlsx"],
     ],
 )
 def test_bad_input_gets_one_sentence_and_changes_nothing(prover, logbook, tmp_path, arguments):

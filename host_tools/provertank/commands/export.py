@@ -12,7 +12,11 @@ from provertank.commands.options import ArchiveOption
 def command(
     file_format: Annotated[
         Literal["jsonl", "csv", "xlsx", "worksheet"],
-        typer.Option("--format", help="jsonl is the records as the controller stored them."),
+        typer.Option(
+            "--format",
+            case_sensitive=False,
+            help="jsonl is the records as the controller stored them.",
+        ),
     ],
     archive: ArchiveOption = None,
     out: Annotated[
@@ -26,7 +30,8 @@ def command(
         ),
     ] = None,
     units: Annotated[
-        Literal["metric", "us"], typer.Option(help="The units of csv and xlsx.")
+        Literal["metric", "us"],
+        typer.Option(case_sensitive=False, help="The units of csv and xlsx."),
     ] = "metric",
 ) -> None:
     """Write the archive as records or a spreadsheet, or one proving as a worksheet."""

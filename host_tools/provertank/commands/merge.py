@@ -14,9 +14,11 @@ def command(
 ) -> None:
     """Add another archive's records to yours. The other keeps its own."""
     from provertank import terminal
-    from provertank.archive import merge, open_archive
+    from provertank.archive import database, merge, open_archive
     from provertank.errors import UserError
 
+    if not (other / database.FILE_NAME).is_file():
+        raise UserError(f"there is no archive in {other}; give the other laptop's archive folder.")
     with open_archive(other) as source, open_archive(folder, create=True) as target:
         if source.folder.samefile(target.folder):
             raise UserError(f"{other} is your own archive; give the other laptop's folder.")

@@ -10,6 +10,7 @@ from provertank.errors import UserError
 from provertank.output import replacing
 
 _KEPT = (database.FILE_NAME, heads.FILE_NAME, "report.toml")
+_FORMATS = {".jsonl": "jsonl", ".csv": "csv", ".xlsx": "xlsx", ".toml": "worksheet"}
 
 
 def export(
@@ -43,3 +44,5 @@ def _check_request(
             raise UserError("a workbook cannot be shown on a terminal; give --out runs.xlsx.")
     elif out.resolve().parent == archive.folder.resolve() and out.name.lower().startswith(_KEPT):
         raise UserError(f"{out} belongs to the archive; give --out another name.")
+    elif (named := _FORMATS.get(out.suffix.lower(), file_format)) != file_format:
+        raise UserError(f"{out} is no name for {file_format}; change it, or give --format {named}.")

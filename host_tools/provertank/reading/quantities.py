@@ -84,7 +84,8 @@ def _unit(value: object, typed: str, kind: str) -> str:
         return _UNITS[kind][spelling]
     accepted = ", ".join(units.UNITS[kind])
     if not typed:
-        raise Problem(f"{shown(value)} has no unit; add one of {accepted}")
+        choice = "one of " * (len(units.UNITS[kind]) > 1)
+        raise Problem(f"{shown(value)} has no unit; add {choice}{accepted}")
     for other, known in _UNITS.items():
         if spelling in known and other != kind:
             raise Problem(
