@@ -6,6 +6,9 @@ from contextlib import ExitStack
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
+from provertank.console import serving
+from tests.reports.conftest import prover  # noqa: F401 (the command in this process)
+
 PATIENCE_MS = 60_000
 
 
@@ -32,6 +35,13 @@ def page(browser):
     page.close()
     assert not trouble
     assert all(url.startswith(("http://127.0.0.1:", "data:", "blob:")) for url in requests)
+
+
+@pytest.fixture
+def trainer():
+    """A trainer's address. In this process it need not import and compile everything again."""
+    with ExitStack() as stack:
+        yield lambda tank: stack.enter_context(serving.training(tank, None, None))
 
 
 @pytest.fixture

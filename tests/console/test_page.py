@@ -45,16 +45,14 @@ def confirm_readings(page):
     press(page, "#", "MF ")
 
 
-def start_training(page, start_console, *arguments):
-    console = start_console("--sim", *arguments)
-    page.goto(console.address)
+def start_training(page, address):
+    page.goto(address)
     page.get_by_role("button", name="20×").click()
     begin_proving(page)
-    return console
 
 
 def test_a_newcomer_proves_a_meter_and_gets_the_report(page, start_console, tmp_path):
-    # Short times and one counted run, so that the proving is soon over.
+    # Short times, a quick fill and one counted run, so that the proving is soon over.
     times = {
         "first_min": '"10 s"',
         "first_max": '"30 s"',
@@ -63,7 +61,8 @@ def test_a_newcomer_proves_a_meter_and_gets_the_report(page, start_console, tmp_
     }
     tank = changed_example("tank", "trailer-1000l", tmp_path, times)
     job = changed_example("job", "diesel", tmp_path, {"runs": 1})
-    start_training(page, start_console, "--tank", tank, "--job", job)
+    job.write_text(job.read_text().replace("[[meter]]", '[[meter]]\nflow_rates = ["2500 L/min"]'))
+    start_training(page, start_console("--sim", "--tank", tank, "--job", job).address)
     expect(page.locator("#advice")).to_contain_text("never counted")
     press(page, "1", "tank full")
     press(page, "2", "1Fill")
@@ -90,8 +89,8 @@ def changed_example(what, name, folder, changes):
     return folder / f"{what}.toml"
 
 
-def test_a_trainee_injects_a_fault_and_recovers(page, start_console):
-    start_training(page, start_console)
+def test_a_trainee_injects_a_fault_and_recovers(page, trainer):
+    start_training(page, trainer("trailer-1000l"))
     page.get_by_role("button", name="1×", exact=True).click()
     press(page, "1", "Filling")
     expect(page.locator("#fill-valve .state")).to_have_text("open")
@@ -110,9 +109,14 @@ def test_a_trainee_injects_a_fault_and_recovers(page, start_console):
     assert float(page.text_content("#true-factor")) == pytest.approx(before / 1.01, abs=4e-4)
 
 
-def test_a_trainee_works_hand_valves(page, start_console):
-    start_training(page, start_console, "--tank", "measure-20l")
-    press(page, "1", "Open fill valve")
+def test_a_trainee_works_hand_valves(page, trainer):
+    start_training(page, trainer("measure-20l"))
+    press(page, "1", " valve")
+    while "Open fill valve" not in (screen := page.inner_text("#display")):
+        assert re.search(r"Close \w+ valve", screen)
+        press(page, "#", " valve")
+        expect(page.locator("#display")).not_to_have_text(screen)
+        shows(page, " valve")
     page.get_by_role("group", name="Fill valve").get_by_role("button", name="Throttle").click()
     expect(page.locator("#fill-valve .state")).to_have_text("part open")
     press(page, "#", "Fill to the neck")

@@ -171,8 +171,9 @@ def test_the_archive_is_served_while_no_controller_is_plugged_in(monkeypatch, tm
         (["--port", "no-such-port", "--tank", "measure-20l"], "add --sim"),
     ],
 )
-def test_bad_input_gets_one_sentence(prover, tmp_path, arguments, cause):
-    done = prover("console", "--no-browser", "--archive", tmp_path, *arguments, cwd=tmp_path)
+def test_bad_input_gets_one_sentence(prover, monkeypatch, tmp_path, arguments, cause):
+    monkeypatch.setattr("signal.signal", lambda *_: None)  # pytest keeps its own handlers
+    done = prover("console", "--no-browser", "--archive", tmp_path, *arguments)
     assert (done.returncode, done.stderr.count("\n")) == (2, 1), done.stderr
     assert cause in done.stderr
 

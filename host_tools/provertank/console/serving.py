@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from provertank.console.trainer import Trainer
 
 _LOOPBACK = "127.0.0.1"
+_SHUTDOWN_S = 0.05
 
 
 @contextmanager
@@ -77,7 +78,7 @@ def _server(
         port = listener.getsockname()[1]
         app = create_app(token, port, connection, archive, trainer)
         server = make_server(_LOOPBACK, port, app, threaded=True, fd=listener.fileno())
-        threading.Thread(target=server.serve_forever, daemon=True).start()
+        threading.Thread(target=server.serve_forever, args=[_SHUTDOWN_S], daemon=True).start()
         try:
             yield f"http://{_LOOPBACK}:{port}/{token}/"
         finally:
