@@ -91,7 +91,8 @@ def _liquid_expansion(budget: Budget) -> None:
     found = [Part(_BY_POLYNOMIAL if sheet["method"] == "euramet-21" else _BY_DENSITIES)]
     if stated or not is_water:
         t = round(statistics.fmean(budget.values(_FILLS[0], "temperature")) * fixed.ONE)
-        per_degree = vessels.cdtl(sheet, t, t + fixed.ONE // 100) / fixed.ONE * 100 - 100
+        growth = vessels.cdtl(sheet, vessels.liquid(sheet), t, t + fixed.ONE // 100)
+        per_degree = growth / fixed.ONE * 100 - 100
         found = budget.parts(stated or {"half_width": "5 %"}, "expansion", per_degree)
     assumed = not stated and not is_water
     budget.add("Liquid expansion", "expansion", found, deviating("expansion", 1), assumed)

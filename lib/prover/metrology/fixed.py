@@ -58,7 +58,7 @@ def _power(n: int) -> int:
 
 def constants(numbers: str) -> "tuple[int, ...]":
     """Read a row of a standard's coefficients, separated by spaces."""
-    return tuple(parse(number) for number in numbers.split())
+    return tuple(map(parse, numbers.split()))
 
 
 def text(x: int, places: "int | None" = None) -> str:

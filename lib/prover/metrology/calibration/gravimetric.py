@@ -28,9 +28,9 @@ def compute_run(setup: "Table", readings: "Table") -> "Table":
     method = setup["method"]
     if method not in METHODS:
         raise InputError("method must be one of " + ", ".join(METHODS))
-    t_water = vessels.temperature(setup, readings, "water_temperature")
-    t_prover = read(readings, "prover_temperature", "temperature", t_water)
     liquid = _liquid(setup)
+    t_water = vessels.temperature(liquid, readings, "water_temperature")
+    t_prover = read(readings, "prover_temperature", "temperature", t_water)
     density = _density(setup, liquid, t_water)
     compressibility = liquid.compressibility if method == "iso-8222" else _sop_26_compressibility
     terms = displacement.factors(setup, readings, t_prover, compressibility)

@@ -60,9 +60,11 @@ def _step(setup: "Table", readings: "Table", step: "Table", points: "Points") ->
     factor = div(abs(added), abs(rise))
     within("added / change of scale_reading", factor, vessels.SCALE_FACTORS, "")
     if "tank_temperatures" in readings or "temperature" in step:
-        t_neck = vessels.temperature(setup, readings, "tank_temperatures")
-        t = vessels.temperature(setup, step, "temperature") if "temperature" in step else t_neck
-        added = div(mul(added, vessels.cdtl(setup, t, t_neck)), vessels.cts(setup["tank"], t_neck))
+        liquid = vessels.liquid(setup)
+        t_neck = vessels.temperature(liquid, readings, "tank_temperatures")
+        t = vessels.temperature(liquid, step, "temperature") if "temperature" in step else t_neck
+        added = mul(added, vessels.cdtl(setup, liquid, t, t_neck))
+        added = div(added, vessels.cts(setup["tank"], t_neck))
     return reading, total + added
 
 

@@ -9,6 +9,9 @@ from prover.metrology.units import read
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from prover.metrology.calibration.vessels import Table
+    from prover.metrology.liquids import Liquid
+
+    Fills = list[tuple[Table, int, int]]
 
 METHODS = ("iso-8222", "euramet-21")
 
@@ -20,17 +23,17 @@ def compute_run(setup: "Table", readings: "Table") -> "Table":
     """The tank's volume at its scale's zero mark and its reference temperature."""
     if setup["method"] not in METHODS:
         raise InputError("method must be one of " + ", ".join(METHODS))
-    tank = setup["tank"]
-    t_tank = vessels.temperature(setup, readings, "tank_temperatures")
-    fills = vessels.fills(setup, readings)
+    tank, liquid = setup["tank"], vessels.liquid(setup)
+    t_tank = vessels.temperature(liquid, readings, "tank_temperatures")
+    fills = vessels.fills(setup, liquid, readings)
     cts = vessels.cts(tank, t_tank)
     added = read(readings, "added", "volume", 0)
     if setup.get("procedure") == "withdrawing":
         added = -added  # water added to a measure is water that the tank did not deliver
     if setup["method"] == "iso-8222":
-        measured = div(_iso_8222(setup, fills, t_tank) + added, cts)
+        measured = div(_iso_8222(setup, liquid, fills, t_tank) + added, cts)
     else:
-        measured = _euramet_21(setup, fills, t_tank, cts) + added
+        measured = _euramet_21(setup, liquid, fills, t_tank, cts) + added
     volumes = vessels.at_zero_mark(tank, readings, measured)
     volumes.update(reference_volume=sum(fill[1] for fill in fills), measured_volume=measured)
     terms = {
@@ -41,16 +44,16 @@ def compute_run(setup: "Table", readings: "Table") -> "Table":
     return vessels.written(setup, volumes, terms)
 
 
-def _iso_8222(setup: "Table", fills: "list[tuple[Table, int, int]]", t_tank: int) -> int:
+def _iso_8222(setup: "Table", liquid: "Liquid", fills: "Fills", t_tank: int) -> int:
     """(13) and the numerator of (14): the volume of every fill at the tank's temperature."""
     return sum(
-        mul(volume, mul(vessels.cts(measure, t), vessels.cdtl(setup, t, t_tank)))
+        mul(volume, mul(vessels.cts(measure, t), vessels.cdtl(setup, liquid, t, t_tank)))
         for measure, volume, t in fills
     )
 
 
 def _euramet_21(
-    setup: "Table", fills: "list[tuple[Table, int, int]]", t_tank: int, cts_tank: int
+    setup: "Table", liquid: "Liquid", fills: "Fills", t_tank: int, cts_tank: int
 ) -> int:
     """(15) for each measure, at the mean temperature (16) of its fills."""
     total = 0
@@ -58,18 +61,19 @@ def _euramet_21(
         own = [fill for fill in fills if fill[0] is measure]
         if own:
             t = fixed.mean([fill[2] for fill in own])
-            bracket = vessels.cts(measure, t) + _water_growth(setup, t, t_tank) + ONE - cts_tank
+            growth = _water_growth(setup, liquid, t, t_tank)
+            bracket = vessels.cts(measure, t) + growth + ONE - cts_tank
             total += mul(sum(fill[1] for fill in own), bracket)
     return total
 
 
-def _water_growth(setup: "Table", t_measure: int, t_tank: int) -> int:
+def _water_growth(setup: "Table", liquid: "Liquid", t_measure: int, t_tank: int) -> int:
     """Beta times the temperature difference, by (1) or (2).
 
     (2) as printed is already that product, so a difference of zero needs no division.
     """
     rise = t_tank - t_measure
     if "liquid" in setup or abs(rise) >= _POLYNOMIAL_REACH:
-        return vessels.cdtl(setup, t_measure, t_tank) - ONE
+        return vessels.cdtl(setup, liquid, t_measure, t_tank) - ONE
     beta = polynomial(_WATER_EXPANSION, (t_measure + t_tank) // 2)
     return mul(beta + vessels.deviation(setup, "expansion"), rise)

@@ -9,6 +9,8 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
+    from prover.metrology.liquids import Liquid
+
     Table = dict[str, Any]
 
 WATER = {"kind": "water", "base_temperature": "20 degC"}
@@ -23,14 +25,15 @@ def deviation(setup: "Table", name: str) -> int:
     return read(setup.get("deviations", {}), name, "", 0)
 
 
-def liquid(setup: "Table") -> "liquids.Liquid":
+def liquid(setup: "Table") -> "Liquid":
+    """Load it once and near the top of a calculation: a Pico's stack has little room."""
     return liquids.load(setup.get("liquid", WATER))
 
 
-def cdtl(setup: "Table", t_from: int, t_to: int) -> int:
+def cdtl(setup: "Table", liquid: "Liquid", t_from: int, t_to: int) -> int:
     """ISO 8222 (4) and (5): the liquid's growth from one temperature to another."""
-    ctl = liquid(setup).ctl
-    return div(ctl(t_from), ctl(t_to)) + mul(deviation(setup, "expansion"), t_to - t_from)
+    growth = div(liquid.ctl(t_from), liquid.ctl(t_to))
+    return growth + mul(deviation(setup, "expansion"), t_to - t_from)
 
 
 def cts(vessel: "Table", t: int) -> int:
@@ -39,7 +42,7 @@ def cts(vessel: "Table", t: int) -> int:
     return materials.cts(t, reference, materials.cubical_expansion(vessel))
 
 
-def temperature(setup: "Table", table: "Table", key: str) -> int:
+def temperature(liquid: "Liquid", table: "Table", key: str) -> int:
     """A reading, or the mean of a list of them, within the range of the liquid's formula."""
     given = table.get(key)
     if not given:
@@ -47,24 +50,24 @@ def temperature(setup: "Table", table: "Table", key: str) -> int:
     texts = [given] if isinstance(given, str) else given
     values = [under(key + ": ", units.parse, text, "temperature") for text in texts]
     for value in values:
-        under(key + ": ", liquid(setup).ctl, value)
+        under(key + ": ", liquid.ctl, value)
     return fixed.mean(values)
 
 
-def fills(setup: "Table", readings: "Table") -> "list[tuple[Table, int, int]]":
+def fills(setup: "Table", liquid: "Liquid", readings: "Table") -> "list[tuple[Table, int, int]]":
     """Each fill's measure, its volume with its scale's reading, and its temperature."""
     if not readings.get("fills"):
         raise InputError("fills is missing")
-    numbered = enumerate(readings["fills"])
-    return [under("fill %d, " % (i + 1), _fill, setup, fill) for i, fill in numbered]
+    numbered = enumerate(readings["fills"], 1)
+    return [under("fill %d, " % n, _fill, setup, liquid, fill) for n, fill in numbered]
 
 
-def _fill(setup: "Table", fill: "Table") -> "tuple[Table, int, int]":
+def _fill(setup: "Table", liquid: "Liquid", fill: "Table") -> "tuple[Table, int, int]":
     for measure in setup["measure"]:
         if measure["id"] == fill.get("measure"):
             volume = within("volume", read(measure, "volume", "volume"), _VOLUMES, "L")
             volume += _on_scale(measure, fill, "scale_reading", "scale_factor", volume)
-            return measure, volume, temperature(setup, fill, "temperature")
+            return measure, volume, temperature(liquid, fill, "temperature")
     raise InputError("measure must be one of " + ", ".join(m["id"] for m in setup["measure"]))
 
 

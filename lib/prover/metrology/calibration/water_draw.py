@@ -22,21 +22,21 @@ def compute_run(setup: "Table", readings: "Table") -> "Table":
     """The prover's base volume, with the factors of the prover and of each fill."""
     if setup["method"] not in METHODS:
         raise InputError("method must be one of " + ", ".join(METHODS))
-    t_prover = vessels.temperature(setup, readings, "prover_temperature")
+    t_prover = vessels.temperature(vessels.liquid(setup), readings, "prover_temperature")
     method = _iso_8222 if setup["method"] == "iso-8222" else _iso_4267
     return method(setup, readings, t_prover)
 
 
 def _iso_8222(setup: "Table", readings: "Table", t_prover: int) -> "Table":
     """(17), summed over the fills as in (13)."""
-    total, rows = 0, []
-    for measure, volume, t in vessels.fills(setup, readings):
-        factors = {"ctdw": vessels.cdtl(setup, t, t_prover), "cts": vessels.cts(measure, t)}
+    total, rows, liquid = 0, [], vessels.liquid(setup)
+    for measure, volume, t in vessels.fills(setup, liquid, readings):
+        factors = {"ctdw": vessels.cdtl(setup, liquid, t, t_prover), "cts": vessels.cts(measure, t)}
         corrected = mul(volume, mul(factors["ctdw"], factors["cts"]))
         total += corrected
         volumes = {"measured_volume": volume, "corrected_volume": corrected}
         rows.append(vessels.written(setup, volumes, factors))
-    terms = displacement.factors(setup, readings, t_prover, vessels.liquid(setup).compressibility)
+    terms = displacement.factors(setup, readings, t_prover, liquid.compressibility)
     result = displacement.base_volume(setup, readings, total, terms)
     result["fills"] = rows
     return result
@@ -45,7 +45,8 @@ def _iso_8222(setup: "Table", readings: "Table", t_prover: int) -> "Table":
 def _iso_4267(setup: "Table", readings: "Table", t_prover: int) -> "Table":
     """(14), with the order of 5.1.6 and the rounding of 6.3."""
     total, rows = 0, []
-    for fill, typed in zip(vessels.fills(setup, readings), readings["fills"]):
+    fills = vessels.fills(setup, vessels.liquid(setup), readings)
+    for fill, typed in zip(fills, readings["fills"]):
         corrected, row = _corrected_fill(setup, fill, typed, t_prover)
         total += corrected
         rows.append(row)
@@ -70,7 +71,7 @@ def _corrected_fill(
     """A fill's corrected volume in litres, to the digits of the uncorrected one, and its row."""
     measure, litres, t = fill
     factors = {
-        "ctdw": rounded(vessels.cdtl(setup, t, t_prover), _FACTOR_PLACES),
+        "ctdw": rounded(vessels.cdtl(setup, vessels.liquid(setup), t, t_prover), _FACTOR_PLACES),
         "cts": rounded(vessels.cts(measure, t), _FACTOR_PLACES),
     }
     factors["ccf"] = _combined(factors["ctdw"], factors["cts"])
