@@ -29,6 +29,7 @@ _TICKS_MASK = 0x3FFFFFFF
 _WATCHDOG_MS = 8000  # an RP2040 allows 8388
 _STALE_MS = 4000
 _RETRY_MS = 500
+_UART_BYTES_A_PASS = 110  # an ESP32 waits for its UART, guard and all, once the FIFO is full
 
 # An rp2 restarts by means of its watchdog, and an ESP32 reports a brown-out as power-on.
 _RESET_CAUSES = {1: "power-on", 2: "restart", 3: "watchdog or restart" if _RP2 else "watchdog"}
@@ -55,7 +56,7 @@ class _Port:
 
     def write(self, data: bytes) -> int:
         if not _RP2:
-            return self._write_blind(data)  # a whole frame is 22 ms of its UART
+            return self._write_blind(data[:_UART_BYTES_A_PASS])
         count = 0
         while count < len(data) and self._output.poll(0):  # which promises room for one byte
             sys.stdout.buffer.write(data[count : count + 1])
@@ -63,7 +64,7 @@ class _Port:
         return count
 
     def _write_blind(self, data: bytes) -> int:
-        """An ESP32 always claims to have room, and waits while it copies the data to its UART.
+        """An ESP32 always claims to have room.
 
         After a write that blocked, output is dropped for a while; the host asks again.
         """
@@ -235,8 +236,8 @@ def _step(task: "list[Any]") -> int:
     return wait
 
 
-def _open_i2c() -> machine.I2C:
-    """Each port keeps one object a bus, so a second call renews the one that drivers hold."""
+def _open_i2c() -> "Any":
+    """A second call frees the bus and renews its pins. The object that drivers hold stays good."""
     scl = Pin(board.PINS["scl"], Pin.OPEN_DRAIN, Pin.PULL_UP, value=1)
     sda = Pin(board.PINS["sda"], Pin.OPEN_DRAIN, Pin.PULL_UP, value=1)
     # A chip that was cut off in mid-byte holds SDA low until it has clocked the byte out.
@@ -246,6 +247,8 @@ def _open_i2c() -> machine.I2C:
         for level in (0, 1):
             scl(level)
             time.sleep_us(5)
+    if not _RP2:  # whose own driver waits 200 ms or more on a stuck bus, and the guard with it
+        return machine.SoftI2C(scl=scl, sda=sda, freq=100_000, timeout=1000)
     return machine.I2C(board.I2C_BUS, scl=scl, sda=sda, freq=100_000, timeout=5000)
 
 

@@ -78,6 +78,15 @@ def test_no_transfer_holds_the_guard_back_for_3_ms_nor_the_loop_for_20(bench):
     assert bench.longest_poll_us < 20_000
 
 
+def test_neither_a_stuck_bus_nor_a_download_holds_the_guard_back_for_6_ms(bench):
+    times = []
+    bench.hardware.start_guard(lambda _: times.append(bench.clock.now_us))
+    bench.inject("i2c-shorted")
+    for _ in bench.passes(3000):
+        bench.hardware.port.write(bytes(256))
+    assert max(later - earlier for earlier, later in zip(times, times[1:], strict=False)) < 6000
+
+
 def test_the_watchdog_bites_8_s_after_its_last_meal_and_outputs_drop(bench):
     bench.hardware.start_watchdog()
     for _ in range(3):

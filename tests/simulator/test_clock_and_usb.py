@@ -72,7 +72,7 @@ def test_a_write_to_a_laptop_that_is_not_reading_blocks_half_a_second(board, cla
     usb = Usb(clock, board)
     usb.reading = False
     assert usb.write(b"x" * 300) == claimed
-    assert clock.now_us == 500_000 + (300 * 87 if board == "esp32_s3" else 0)
+    assert clock.now_us == 500_000 + ((300 - 128) * 87 if board == "esp32_s3" else 0)
     assert usb.writable() == (board == "esp32_s3")
     usb.reading = True
     assert usb.receive() == b"x" * 256

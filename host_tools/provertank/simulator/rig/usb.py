@@ -6,7 +6,8 @@ if TYPE_CHECKING:
 
 _FIFO_BYTES = 256
 _BLOCKED_US = 500_000
-_UART_BYTE_US = 87  # an ESP32-S3 copies its output to a UART at 115200 baud, and waits for it
+_UART_BYTE_US = 87  # an ESP32-S3 copies its output to a UART at 115200 baud
+_UART_FIFO_BYTES = 128
 
 
 class Usb:
@@ -26,6 +27,7 @@ class Usb:
         self._fifo = b""
         self._received = bytearray()
         self._interrupted = False
+        self._uart_idle_us = 0
 
     # The laptop's end.
 
@@ -79,7 +81,7 @@ class Usb:
     def write(self, data: bytes) -> int:
         self.bytes_moved += len(data)
         if self._esp32:
-            self._clock.advance(_UART_BYTE_US * len(data))
+            self._copy_to_uart(len(data))
         if not self.dtr:
             self._fifo = (self._fifo + data)[-_FIFO_BYTES:]
             return len(data)
@@ -89,6 +91,14 @@ class Usb:
             self._clock.advance(_BLOCKED_US)
             taken += self._take(data[taken:])
         return len(data) if self._esp32 else taken
+
+    def _copy_to_uart(self, count: int) -> None:
+        """While it waits for room in the FIFO, no soft timer runs."""
+        now_us = self._clock.now_us
+        self._uart_idle_us = max(self._uart_idle_us, now_us) + _UART_BYTE_US * count
+        wait_us = self._uart_idle_us - now_us - _UART_BYTE_US * _UART_FIFO_BYTES
+        if wait_us > 0:
+            self._clock.stall(wait_us, False)
 
     def _take(self, data: bytes) -> int:
         if self.reading:

@@ -11,12 +11,27 @@ if TYPE_CHECKING:
     from ..clock import Clock
 
 _EIO, _ENODEV, _ETIMEDOUT = 5, 19, 110
+_ESP32_STUCK_US_A_BYTE = 100_000  # its driver's own limit, whatever timeout was asked for
+
+
+class _LowLine:
+    """What a bit-banged master makes of a data line that stays low: all is acknowledged."""
+
+    def write(self, data: bytes) -> None:
+        pass
+
+    def read(self, count: int) -> bytes:
+        return bytes(count)
+
+    def levels(self) -> int:
+        return 0
 
 
 class I2cBus:
     def __init__(self, clock: "Clock", port: str) -> None:
         self._clock = clock
-        self._no_answer = _EIO if port == "rp2" else _ENODEV
+        self._rp2 = port == "rp2"
+        self._soft = False
         self._byte_us = 90
         self._timeout_us = 50_000
         self.chips: "dict[int, Any]" = {}
@@ -24,10 +39,10 @@ class I2cBus:
         self.held_low = 0  # the pulses of SCL after which a chip will let go of SDA
         self.shorted = False
 
-    def open(self, freq: int, timeout: int) -> "I2cBus":
+    def open(self, freq: int, timeout: int, soft: bool) -> "I2cBus":
         if freq > 100_000:
             raise ValueError("a PCF8574 is rated for 100 kHz")
-        self._byte_us, self._timeout_us = 9_000_000 // freq, timeout
+        self._byte_us, self._timeout_us, self._soft = 9_000_000 // freq, timeout, soft
         return self
 
     def writeto(self, address: int, data: bytes) -> int:
@@ -51,12 +66,18 @@ class I2cBus:
 
     def _reach(self, address: int, count: int) -> "Any":
         duration_us = self._byte_us * (count + 1)
-        if self.held_low or self.shorted or duration_us > self._timeout_us:
-            self._clock.stall(self._timeout_us, False)
+        stuck = self.held_low or self.shorted
+        if stuck and self._soft:
+            self.held_low = 0  # the transfer's own pulses free it
+            self._clock.stall(duration_us, False)
+            return _LowLine()
+        if stuck or (duration_us > self._timeout_us and not self._soft):
+            wait_us = self._timeout_us if self._rp2 else _ESP32_STUCK_US_A_BYTE * (count + 1)
+            self._clock.stall(wait_us, False)
             raise OSError(_ETIMEDOUT)
         if address in self.absent or address not in self.chips:
             self._clock.stall(self._byte_us, False)
-            raise OSError(self._no_answer)
+            raise OSError(_EIO if self._rp2 and not self._soft else _ENODEV)
         self._clock.stall(duration_us, False)
         return self.chips[address]
 

@@ -133,7 +133,12 @@ class Machine:
     ) -> "I2cBus":
         self.Pin.expect(scl, "scl")
         self.Pin.expect(sda, "sda")
-        return self._i2c.open(freq, timeout)
+        return self._i2c.open(freq, timeout, soft=False)
+
+    def SoftI2C(self, *, scl: "Any", sda: "Any", freq: int, timeout: int) -> "I2cBus":
+        self.Pin.expect(scl, "scl")
+        self.Pin.expect(sda, "sda")
+        return self._i2c.open(freq, timeout, soft=True)
 
     def SPI(
         self, bus: int, baudrate: int, *, phase: int = 0, polarity: int = 0, **pins: "Any"
