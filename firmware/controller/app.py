@@ -196,9 +196,7 @@ class Controller:
     def _serve(self, sequence: Sequence) -> None:
         """One request a pass, so that the watchdog is fed between flash writes."""
         what, body = sequence.requests.pop(0)
-        session = sequence.session
-        if what == "run":
-            sequence.session = None  # no verdict may rest on a run that is not on record
+        unsaved = what == "run"
         try:
             if what == "room":
                 if not self.journal.has_room(_ROOM_FOR_A_RUN):
@@ -209,11 +207,14 @@ class Controller:
                 sequence.reply = self.hardware.today()
             else:
                 sequence.reply = self.journal.append(what, body)
-            sequence.session = session
+            unsaved = False
         except JournalFull:
             self._fail("journal-full")
         except OSError as error:
             self._fail("storage-failed", repr(error)[:80])
+        finally:
+            if unsaved:
+                sequence.session = None  # no verdict may rest on a run that is not on record
 
     def _journal_boot(self) -> None:
         hardware = self.hardware

@@ -14,8 +14,11 @@ RESTARTING = ("Maintenance", "Every output is off", "Work on the laptop", "or re
 def screen(sequence: "Sequence") -> "tuple[str, ...]":
     """The step and its countdown, two lines of detail, and the next action."""
     first, second, action = sequence.lines
-    if sequence.signals.now < sequence.notice_until and not sequence.fault:
-        second = sequence.notice
+    if not sequence.fault:
+        if sequence.signals.now < sequence.notice_until:
+            second = sequence.notice
+        elif sequence.signals.is_active("high_high"):
+            second = "HIGH-HIGH LEVEL"
     return _heading(sequence), _printable(first), _printable(second), action
 
 
@@ -32,8 +35,8 @@ def countdown(left_ms: "int | None") -> str:
 
 
 def buzzer_and_lamp(sequence: "Sequence") -> "tuple[bool, bool]":
-    """The lamp burns while liquid moves or time is measured. In a fault both pulse."""
-    if sequence.fault:
+    """The lamp burns while liquid moves or time is measured. In an alarm both pulse."""
+    if sequence.fault or sequence.signals.is_active("high_high"):
         pulse = sequence.signals.now % 1000 < 500
         return pulse, pulse
     return sequence.buzzer, sequence.timed

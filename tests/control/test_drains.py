@@ -216,8 +216,26 @@ def test_a_product_with_its_own_time_gets_it_and_the_record_says_so():
 def test_the_pump_runs_only_against_an_open_valve_and_not_while_it_drips():
     bench, _ = drained("pumped")
     assert bench.last_ms("drain open") < bench.last_ms("pump on")
-    assert 0 < bench.last_ms("pump off") - bench.last_ms("stream_break") < 100
+    assert bench.last_ms("pump off") - bench.last_ms("stream_break") == pytest.approx(500, abs=60)
     assert not drained()[0].plant.times("pump on")
+
+
+@pytest.mark.parametrize(("gap_ms", "starts"), [(25, 1), (400, 1), (900, 2)])
+def test_a_gap_at_the_flow_switch_does_not_cost_a_pumped_drain_its_pump(gap_ms, starts):
+    bench = Bench("pumped", {"drain": {"first_max": "9 s"}}).work_to("first_drain")
+    bench.wait(1500)
+    bench.force("drain_flow", False, gap_ms)
+    bench.work_to("ready", run=1)
+    assert bench.statuses() == ["wet-down"] and len(bench.plant.times("pump on")) == starts
+    assert bench.last_ms("pump off") > bench.last_ms("stream_break")
+
+
+def test_a_pump_that_stops_delivering_does_not_pass_for_an_empty_tank():
+    bench = Bench("pumped").work_to("first_drain")
+    bench.wait(3100)
+    bench.plant.sizing.drain_flow = lambda *_: 0.0
+    bench.force("drain_flow", False)
+    bench.ends_in("tank-not-empty")
 
 
 def test_with_no_limit_switches_the_pump_waits_for_the_valve_s_longest_travel():

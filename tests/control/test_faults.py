@@ -62,6 +62,13 @@ def cut_pulses(bench):
     bench.controller.hardware.pulses = lambda: 0
 
 
+def lose_the_last_pulses(bench):
+    bench.until(lambda: bench.plant.volume_l > 95)
+    counted = bench.plant.pulses()
+    bench.plant.pulses = lambda: counted
+    bench.work("Pulses give")
+
+
 def drift(bench):
     element = bench.panel.chips["tank1"].element
     bench.rig.every(300, lambda: setattr(element, "offset_degc", element.offset_degc + 0.3))
@@ -125,6 +132,7 @@ CASES = {
     "rtd-open": at("fill", "rtd-open"),
     "sensor-failed": at("fill", "pressure-open"),
     "no-pulses": at("full", cut_pulses, go_on),
+    "pulses-unlikely": at("fill", lose_the_last_pulses, press("C"), run=2),
     "meter-crept": at("read", creep, go_on, run=2),
     "fast-drain": at("full", outlet(100), go_on),
     "slow-drain": at("full", "slow-drain", go_on),
@@ -346,7 +354,12 @@ def test_emptying_with_the_fill_valve_open_needs_the_supply_shut_off():
     assert bench.screen[1:3] == ["Fill valve is open", "Supply shut off?"]
     bench.press("B")
     assert bench.step == "idle" and not bench.plant.times("drain on")
-    bench.press("2#")
+    bench.press("2")
+    bench.panel.remote_key = True
+    bench.wait(200)
+    bench.call("key", key="#")
+    assert bench.painted()[2] == "Press # at the tank" and not bench.plant.energised
+    bench.press("#")
     assert bench.plant.energised == ["drain"]
 
 
@@ -408,7 +421,8 @@ def test_after_a_fault_no_valve_opens_until_the_other_has_had_time_to_close():
     assert bench.last_ms("drain on") - dropped_ms > 4000
 
 
-def test_a_run_that_could_not_be_saved_ends_the_proving():
+@pytest.mark.parametrize("then", ["restart", "prove again"])
+def test_a_run_that_could_not_be_saved_ends_the_proving_and_is_kept_as_void(then):
     bench = Bench().work_to("read")
     journal = bench.controller.journal
     append = journal.append
@@ -423,7 +437,9 @@ def test_a_run_that_could_not_be_saved_ends_the_proving():
     bench.ends_in("storage-failed", voids=False)
     bench.acknowledge()
     assert bench.step == "idle" and not bench.shows("MF")
-    bench.rig.boot()
+    assert bench.records("fault")[-1]["proving"] == bench.records("proving")[0]["seq"]
+    journal.append = append
+    bench.rig.boot() if then == "restart" else bench.work_to("fill")
     assert bench.statuses() == ["wet-down", "interrupted"]
 
 
@@ -465,3 +481,49 @@ def test_a_trim_valve_with_only_a_closed_switch_must_leave_its_seat():
     jam("drain_trim")(bench)
     bench.press("#")
     assert bench.ends_in("drain-stuck-closed", 2000)["detail"] == "trim"
+
+
+@pytest.mark.parametrize(("factor", "queried"), [(1.008, False), (1.012, True), (0.988, True)])
+def test_pulses_over_1_percent_from_the_tank_are_queried_and_may_be_kept(factor, queried):
+    bench, seen = Bench(plant={"meter_factor": factor}), set()
+    bench.each_pass.append(lambda: seen.add(bench.controller.screen[1]))
+    bench.work_to("full", run=2)
+    assert ("Unusual. Pulses give" in seen) == queried
+    assert float(bench.runs()[1]["result"]["meter_factor"]) == pytest.approx(factor, abs=2e-4)
+
+
+@pytest.mark.parametrize(("by_hand", "powered"), [("drain", "fill"), ("fill", "drain")])
+def test_after_a_restart_a_hand_valve_with_no_switch_is_closed_before_another_opens(
+    by_hand, powered
+):
+    changes = {"valves": {by_hand: "hand"}, "fill": {"two_speed": False}}
+    bench = Bench("key", changes, without("drain_flow", f"{by_hand}_open", f"{by_hand}_closed"))
+    bench.rig.inject("no-flow")
+    bench.plant.turn(by_hand, True)
+    bench.press("2") if powered == "drain" else bench.work_to("ready").press("1")
+    bench.wait(3000)
+    assert bench.shows(f"Close {by_hand} valve") and not bench.plant.energised
+    bench.work(lambda: bench.plant.energised, 5000)
+    assert bench.plant.energised == [powered]
+
+
+@pytest.mark.parametrize("step", ["idle", "ready"])
+def test_high_high_sounds_even_when_no_run_is_open(step):
+    bench, heard = Bench("hand").work_to(step), set()
+    bench.each_pass.append(lambda: heard.add(bench.panel.buzzer))
+    bench.plant.turn("fill", True)
+    bench.until(lambda: bench.plant.switches["high_high"])
+    bench.plant.turn("fill", False)
+    assert heard == {False}
+    bench.wait(1100)
+    assert heard == {True, False} and bench.shows("HIGH-HIGH LEVEL")
+
+
+def test_a_proving_can_be_ended_with_the_tank_full():
+    bench = Bench().work_to("full", run=2)
+    bench.press("D")
+    bench.ends_in("aborted", voids=False)
+    bench.acknowledge()
+    bench.press("4#")
+    assert bench.step == "idle" and bench.plant.volume_l > 99
+    assert bench.statuses() == ["wet-down", "counted"]

@@ -24,6 +24,7 @@ TWO_TYPED_WELLS = {"sensors": {"tank1": None, "tank2": None}}
 def test_a_reading_is_typed_with_sign_and_point(keys, typed):
     bench = Bench().work_to("read")
     bench.press(keys + "#")
+    bench.press("#" * (float(typed) > 1))  # the pulses say otherwise
     assert " ".join(bench.screen[1:3]).split() == ["Scale", typed, "L"]
     bench.press("#")
     bench.until("2=drain")
@@ -42,6 +43,8 @@ def test_a_queried_reading_can_be_corrected_or_kept():
     bench.type("25")
     bench.press("BB*5#")
     assert bench.shows("Unusual")
+    bench.press("#")
+    assert bench.shows("Pulses give")
     bench.press("##")
     bench.until("2=drain")
     assert bench.runs()[1]["readings"]["scale_reading"] == "2.5 L"

@@ -203,6 +203,18 @@ def test_a_failed_leak_test_must_be_passed_before_any_run_counts():
     assert bench.statuses() == ["leak-test-failed", "wet-down", "counted", "counted"]
 
 
+def test_a_failed_leak_test_takes_back_the_verdict_and_its_runs():
+    bench = Bench().work("PASS mean MF")
+    bench.rig.inject("meter-leak")
+    bench.press("3")
+    bench.work().ends_in("leak-test-failed", voids=False)
+    bench.rig.clear("meter-leak")
+    bench.acknowledge()
+    assert bench.painted()[1:3] == ["Leak: no run counts", "Next: wet-down"]
+    bench.work("PASS mean MF")
+    assert bench.statuses() == ["wet-down", "counted", "counted"] * 2
+
+
 def test_the_leak_test_counts_down():
     bench = Bench().work_to("full")
     bench.press("3")

@@ -67,6 +67,7 @@ BAD_TANKS = [
     (without("level_stop"), "a powered fill needs level_stop"),
     (without("level_slow"), "a two-speed fill needs level_slow"),
     (without("drain_flow"), "a flow-switch drain needs drain_flow"),
+    (without("level_low") | {"drain.pumped": True}, "a pumped drain needs level_low"),
     (without("level_low") | {"drain.ends": "bottom-neck"}, "bottom-neck drain needs level_low"),
     (without("drain_open"), "come as a pair"),
     ({"switches.fitted": SWITCHES + ["estop"]}, "names a switch twice"),

@@ -49,3 +49,12 @@ def test_a_dry_tank_s_volume_is_not_adopted(tmp_path):
     path.write_text(text, encoding="utf-8")
     with pytest.raises(UserError, match=r'volume to contain.*write use = "deliver"'):
         adoption.accepted_calibration(path, None, None)
+
+
+def test_a_flow_switch_alone_cannot_tell_an_empty_tank_from_a_blocked_outlet():
+    fitted = [
+        name for name in example_tank("trailer-1000l")["switches"]["fitted"] if name != "level_low"
+    ]
+    [warning] = warnings(switches={"fitted": fitted})
+    assert "level_low" in warning
+    assert not warnings(switches={"fitted": fitted}, drain={"ends": "key"})

@@ -97,6 +97,7 @@ class Journal:
 
     def hold(self, body: "dict[str, Any]") -> None:
         """Keep a run that the next boot will append, unless a run is appended first."""
+        self._release_held()  # of a run that could not be saved
         write_file(self._fs, _HELD, b"%010d" % self.last_seq + codec.pack(body))
         self._holding = True
 
@@ -246,7 +247,7 @@ class Journal:
         write_file(self._fs, _STATE, self.identity.encode() + b"%d" % self.acknowledged)
 
     def _release_held(self) -> None:
-        held = read_file(self._fs, _HELD)
+        held, self._holding = read_file(self._fs, _HELD), False
         if held is None:
             return
         if not self.count("run", int(held[:10].decode())):

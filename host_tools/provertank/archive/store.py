@@ -124,15 +124,26 @@ class Archive:
         for setup, line in _readable(journal, openings):
             rows = self.database.execute(query, (journal.id, setup["seq"]))
             members = list(_readable(journal, rows))
+            events = [record for record, _ in members if record["kind"] != "run"]
+            runs = [record for record, _ in members if record["kind"] == "run"]
             yield Proving(
                 reference=f"{journal.name}-{setup['seq']}",
                 kind=setup["kind"],
                 controller=journal.controller,
                 setup=setup,
-                runs=[record for record, _ in members if record["kind"] == "run"],
-                events=[record for record, _ in members if record["kind"] != "run"],
+                runs=[_after_leak_tests(run, events) for run in runs],
+                events=events,
                 chain_hash=hashlib.sha256(members[-1][1] if members else line).hexdigest(),
             )
+
+
+def _after_leak_tests(run: Record, events: list[Record]) -> Record:
+    """A failed leak test voids the runs before it, whose records were written by then."""
+    leaked = any(event.get("passed") is False and event["seq"] > run["seq"] for event in events)
+    if leaked and run.get("status") == "counted":
+        kept = {key: value for key, value in run.items() if key != "result"}
+        return kept | {"status": "void", "reason": "leak-test-failed"}
+    return run
 
 
 def _readable(

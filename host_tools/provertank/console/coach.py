@@ -19,6 +19,9 @@ _ADVICE = (
     (r"\|#=pick", "", "Press # to take the one shown, or A to see the next."),
     (r"\|#=next", "", "Check what you typed. # goes on and B corrects it."),
     (r"\|#=save", "", "Check what you typed. # saves the run and shows its factor; B corrects it."),
+    (r"\|#=keep C", "register",
+     "The pulses and the tank disagree. If the register disagrees with the pulses too, C voids "
+     "the run; # keeps it."),
     (r"\|#=keep", "", "That value is unlikely. Look again: B corrects it and # keeps it."),
     (r"\|Mark an adj", "",
      "Turn the meter’s adjuster against its error (a meter that reads +0.2 % needs −0.2 %), "

@@ -78,6 +78,8 @@ def _tank_warnings(tree: Tree, today: datetime.date) -> Iterator[str]:
     for valve in ("fill", "drain"):
         if tree["valves"][valve] == "powered" and f"{valve}_closed" not in fitted:
             yield f"the powered {valve} valve has no limit switches to show that it has closed."
+    if tree["drain"]["ends"] in ("flow-switch", "drop-rate") and "level_low" not in fitted:
+        yield "with no level_low switch, an outlet that blocks looks like the end of the drain."
     wells, needed = tree["sensors"]["thermowells"], cautions.thermowells_needed(tree)
     if wells < needed:
         yield (

@@ -1,7 +1,7 @@
 """The steps that drain the tank: timed to its certificate (ISO 8222 5.4.1), or just to empty it."""
 
 from prover.control import drain_rules, outflow
-from prover.control.dialogue import agrees, ask_scale, marked
+from prover.control.dialogue import ask_scale, marked
 from prover.control.interlocks import Fault
 from prover.control.signals import mask
 from prover.control.valves import ALL_TRIPS
@@ -14,11 +14,12 @@ if TYPE_CHECKING:
     from prover.control.sequence import Sequence, Step, Wait
 
 LEASE_MARGIN_MS = 2000  # so that the sequence names a long drain before its lease runs out
+_PUMP_RUNS_ON_MS = 500  # or a flicker of the flow switch would stop the flow that proves it wrong
 
 
 def open_drain(sequence: "Sequence") -> "Step":
     signals, valve = sequence.signals, sequence.drain_valve
-    sequence.interlocks.check_before_opening()
+    yield from sequence.prepare_to_open(valve)
     drain = sequence.drain = drain_rules.Drain(sequence.session.setup["drain"])
     drain.running, sequence.tank_is_full = True, False
     if sequence.run:
@@ -45,7 +46,7 @@ def first_drain(sequence: "Sequence") -> "Step":
         drain.broke_at = yield from lower_to_scale(sequence)
     else:
         drain.broke_at = yield from sequence.watching(_main_flow(sequence), outflow.watch)
-    sequence.orders.append(("drop", "pump"))
+    sequence.orders.append(("deadline", "pump", drain.broke_at + _PUMP_RUNS_ON_MS))
     first_ms = drain.timings["first_ms"] = drain.broke_at - drain.opened_at
     height = sequence.tank["tank"].get("body_height")
     if height and first_ms > 0:
@@ -112,9 +113,14 @@ def empty(sequence: "Sequence") -> "Step":
     outcome = "proving" if sequence.session else "no proving"
     drain = sequence.drain = drain_rules.Drain(sequence.tank["drain"])
     if fill.closed_switch and not fill.is_seated():
-        if not (yield from agrees(sequence, "Fill valve is open", "Supply shut off?")):
-            return outcome
+        sequence.show("Fill valve is open", "Supply shut off?", "#=yes B=no")
+        while not marked(sequence):
+            yield
+            if signals.key == "B":
+                return outcome
         fill.position = None
+    elif fill.position is None:
+        yield from fill.shut()
     limit = signals.now + 2 * (drain.first_max_ms + drain.final_ms)
     valve.position = None
     if valve.powered:
@@ -146,6 +152,7 @@ def _main_flow(sequence: "Sequence") -> "Generator[None, None, int]":
     valve, drain = sequence.drain_valve, sequence.drain
     limit = drain.opened_at + drain.first_max_ms
     sequence.orders.append(("deadline", "drain", limit + drain.final_ms + LEASE_MARGIN_MS))
+    _start_pump(sequence, limit + LEASE_MARGIN_MS)  # again, if the flow has resumed
     by_key = drain.ends == "key" or "drain_flow" not in sequence.fitted
     sequence.show("Main flow", "", "# when flow is drops" if by_key else "Wait. D=abort", limit)
     while True:

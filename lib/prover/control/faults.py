@@ -20,6 +20,7 @@ FAULTS = {
     "rtd-open": ("Thermometer open", "Check the probe and its cable"),
     "sensor-failed": ("Sensor failed", "Check the sensor and its converter"),
     "no-pulses": ("No meter pulses", "Check the pulser and its cable"),
+    "pulses-unlikely": ("Pulse count unlikely", "Check the pulser and its K-factor"),
     "meter-crept": ("Meter ran after fill", "Look for a leak or a bypass"),
     "fast-drain": ("First drain short", "Fill to the neck and check the outlet"),
     "slow-drain": ("First drain long", "Clear the outlet and its hose"),

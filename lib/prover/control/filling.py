@@ -20,7 +20,7 @@ _OPENINGS = 4
 
 def fill(sequence: "Sequence") -> "Step":
     counted = sequence.run["status"] == "counted"
-    sequence.interlocks.check_before_opening()
+    yield from sequence.prepare_to_open(sequence.fill_valve)
     if counted:
         sequence.interlocks.check_empty()
         sequence.due = sequence.drain.dries_at
@@ -33,7 +33,7 @@ def fill(sequence: "Sequence") -> "Step":
 
 
 def pour(sequence: "Sequence") -> "Step":
-    sequence.interlocks.check_before_opening()
+    yield from sequence.prepare_to_open()
     sequence.interlocks.check_empty()
     yield from sequence.session.pour()
     sequence.tank_is_full = True

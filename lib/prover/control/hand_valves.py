@@ -22,6 +22,9 @@ class HandValve(Valve):
     def __init__(self, sequence: "Sequence", name: str, output: str) -> None:
         super().__init__(sequence, name, output)
         self.travel_max_ms = max(self.travel_max_ms, _LEAST_TRAVEL_MS)
+        exists = name != "trim" or sequence.tank["drain"]["ends"] == "bottom-neck"
+        if exists and not self.closed_switch:
+            self.position = None  # it may have been open when the board restarted
 
     def open(self, lease_ms: int, stops: int = 0, needs: int = 0) -> "Generator[None, None, int]":
         signals = self._signals

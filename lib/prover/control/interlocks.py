@@ -67,11 +67,6 @@ class Interlocks:
             self.check_sensors()
         self.check_switches(_KNOCK_MS, _WAVE_MS)
 
-    def check_before_opening(self) -> None:
-        """No valve opens while anything is in doubt, however briefly."""
-        self.check_switches(0, 0)
-        self.check_sensors()
-
     def check_sensors(self) -> None:
         for name, sensor in self._signals.sensors.items():
             # Air temperature enters no result.

@@ -23,6 +23,8 @@ def watch_level(sequence: "Sequence") -> "Wait":
     sequence.requests.append(("leak_test", dict(body, wait_ms=signals.now - started_at)))
     session.leak_test_due = not passed
     if not passed:
+        session.result_line = "Leak: no run counts"  # nobody knows since when it has leaked
+        session.start_over()
         raise Fault("leak-test-failed")
     sequence.tell("Leak test passed")
 

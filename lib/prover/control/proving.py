@@ -1,6 +1,14 @@
 """Proving a meter: choosing it, reading it, and knowing when its runs are enough."""
 
-from prover.control.dialogue import USUAL_TEMPERATURES, ask_quantity, panel_unit, pick, type_number
+from prover.control.dialogue import (
+    USUAL_TEMPERATURES,
+    ask_quantity,
+    key_among,
+    panel_unit,
+    pick,
+    shown,
+    type_number,
+)
 from prover.control.interlocks import Fault
 from prover.control.session import Session, note, stated
 from prover.metrology import fixed, units
@@ -63,8 +71,8 @@ class Proving(Session):
             run["flow_rate"] = self._flow_rate()
         return run
 
-    def adjust(self) -> None:
-        super().adjust()
+    def start_over(self) -> None:
+        super().start_over()
         self._runs, self._rate = [], 0
 
     def flow_line(self) -> str:
@@ -85,9 +93,11 @@ class Proving(Session):
         taken = run["readings"]
         taken["flow_time"] = fixed.text(sequence.meter.flow_ms * ONE // 1000, 1) + " s"
         if not self.counts_pulses:
-            yield from self._ask_register("end", self._usual_end(taken), None)
+            start = units.parse(taken["meter_start"], "volume")
+            low, high = self._usual_advance(taken)
+            yield from self._ask_register("end", (start + low, start + high), None)
         elif "pulses" not in taken:
-            taken["pulses"] = self._pulses()
+            yield from self._take_pulses(taken)
         tank = units.parse(taken["tank_temperatures"][0], "temperature")
         near_tank = (
             max(tank - _METER_TO_TANK, USUAL_TEMPERATURES[0]),
@@ -131,16 +141,23 @@ class Proving(Session):
                 self.verdict = judged["verdict"] or "done"
                 self._mean_factor = fixed.text(fixed.parse(judged["meter_factor"]), 5)
 
-    def _pulses(self) -> int:
+    def _take_pulses(self, taken: "dict[str, Any]") -> "Wait":
         """Those of the flow. More since then mean liquid that the scale may or may not show."""
-        meter = self.sequence.meter
+        sequence, meter = self.sequence, self.sequence.meter
         if not meter.pulses:
             raise Fault("no-pulses")
         per_litre = units.parse(self._meter["k_factor"], "k_factor")
-        allowed = units.parse(self.sequence.tank["fill"]["leak_limit"], "volume")
+        allowed = units.parse(sequence.tank["fill"]["leak_limit"], "volume")
         if meter.pulses_since_stop() * ONE > ONE + fixed.mul(allowed, per_litre):
             raise Fault("meter-crept", "%d pulses after the flow" % meter.pulses_since_stop())
-        return meter.pulses
+        taken["pulses"] = meter.pulses
+        litres = fixed.div(meter.pulses * ONE, per_litre)
+        low, high = self._usual_advance(taken)
+        if not low <= litres <= high:  # only the meter's own register can tell which is at fault
+            volume = shown(sequence, litres, "volume", 1)
+            sequence.show("Unusual. Pulses give", volume, "#=keep C=void run")
+            if (yield from key_among(sequence, "#C")) == "C":
+                raise Fault("pulses-unlikely")
 
     def _flow_rate(self) -> str:
         rates = self._meter.get("flow_rates")
@@ -154,12 +171,11 @@ class Proving(Session):
         )
         note(sequence.run, name, typed)
 
-    def _usual_end(self, taken: "dict[str, Any]") -> "tuple[int, int]":
+    def _usual_advance(self, taken: "dict[str, Any]") -> "tuple[int, int]":
         """Within 1 % of the tank; 5 % for a meter that shows the volume at base temperature."""
         volume = units.parse(self.setup["tank"]["volume"], "volume")
-        expected = volume + sum(
-            units.parse(taken[name], "volume") for name in ("meter_start", "scale_reading")
-        )
+        expected = volume + units.parse(taken["scale_reading"], "volume")
+        expected -= units.read(taken, "bottom_reading", "volume", 0)
         margin = volume // (20 if self._meter.get("compensated") else 100)
         return expected - margin, expected + margin
 

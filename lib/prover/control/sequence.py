@@ -56,7 +56,7 @@ STEPS: "dict[str, tuple[str, str, bool, dict[str, str]]]" = {
 # fmt: on
 
 # With no run open, these steps have nothing to abort.
-_RESTING = ("idle", "ready", "record", "full", "fault")
+_RESTING = ("idle", "ready", "record", "fault")
 # The tank is full or draining in these steps, so the fill key is refused.
 _NO_FILL = ("full", "open_drain", "first_drain", "final_drain", "bottom_wait", "empty")
 _NOTICE_MS = 2500
@@ -174,6 +174,14 @@ class Sequence:
         while self.requests:
             yield
         return self.reply
+
+    def prepare_to_open(self, valve: "Any" = None) -> "Wait":
+        """No valve opens while anything is in doubt, however briefly."""
+        for other in self.valves:
+            if other is not valve and other.position is None:
+                yield from other.shut()
+        self.interlocks.check_switches(0, 0)
+        self.interlocks.check_sensors()
 
     def wait_until(self, due: int) -> "Wait":
         while self.signals.now < due:

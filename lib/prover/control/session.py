@@ -79,8 +79,12 @@ class Session:
 
     def adjust(self) -> None:
         self.adjustments += 1
-        self.verdict = None
         self.result_line = "Adjusted: as left"
+        self.start_over()
+
+    def start_over(self) -> None:
+        """The runs so far have no part in the next verdict."""
+        self.verdict = None
 
     def flow_line(self) -> str:
         return ""

@@ -215,6 +215,7 @@ def _check_switches(tree: "Tree") -> None:
         (fill, "a powered fill", ("high_high", "level_stop")),
         (tree["fill"]["two_speed"], "a two-speed fill", ("level_slow",)),
         (ends in ("flow-switch", "drop-rate"), "a %s drain" % ends, ("drain_flow",)),
+        (tree["drain"]["pumped"], "a pumped drain", ("level_low",)),
         (drain and ends == "bottom-neck", "a powered bottom-neck drain", ("level_low",)),
     ):
         for name in needs:

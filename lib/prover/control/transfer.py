@@ -38,8 +38,8 @@ class Transfer(Session):
         self._volumes: list[int] = []
         self.result_line = "Calibrate with water"
 
-    def adjust(self) -> None:
-        super().adjust()
+    def start_over(self) -> None:
+        super().start_over()
         self._volumes = []
 
     def status(self) -> str:

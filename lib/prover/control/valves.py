@@ -38,7 +38,7 @@ class Valve:
         self.closed_switch = name + "_closed" if name + "_closed" in sequence.fitted else ""
         self._open_switch = name + "_open" if name + "_open" in sequence.fitted else ""
         self.travel_max_ms = sequence.duration("valves", "travel_max")
-        self.position: str | None = "closed"  # as expected; None while it may move
+        self.position: str | None = "closed"  # as expected; None if it may be anywhere
         self.opened_at = self.closed_at = self._signals.now
         self.open_ms = self.close_ms = 0  # its whole travel, as last measured
 
