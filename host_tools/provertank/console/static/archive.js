@@ -115,7 +115,7 @@ function chart(svg, description) {
   const image = element("img", "chart");
   image.alt = description;
   image.src = `data:image/svg+xml,${encodeURIComponent(svg)}`;
-  return element("div", "scrolls", image);
+  return image;
 }
 
 function table({ header, rows, words }) {
