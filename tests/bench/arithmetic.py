@@ -2,7 +2,6 @@
 
 import math
 import random
-import statistics
 import struct
 from decimal import Decimal
 from pathlib import Path
@@ -33,7 +32,7 @@ def speed(rounds=40, heap="320K"):
         found = runtime.measure("race", heap=heap, paths=[folder], rounds=rounds)
     ours, theirs = map(Decimal, found["results"])
     assert abs(ours - theirs) < Decimal("1e-18"), found["results"]
-    core_us, udecimal_us = map(statistics.median, zip(*found["times"], strict=True))
+    core_us, udecimal_us = map(min, zip(*found["times"], strict=True))
     return {
         "speedup_vs_udecimal": round(udecimal_us / core_us, 1),
         "meter_factor_us": {"core": core_us, "udecimal": udecimal_us},

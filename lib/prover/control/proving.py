@@ -119,8 +119,7 @@ class Proving(Session):
     def compute(self, readings: "dict[str, Any]") -> "dict[str, str]":
         from prover.metrology import proving
 
-        result = proving.compute_run(self.setup, readings)
-        return {name: result[name] for name in ("meter_factor", "error_percent")}
+        return proving.recorded_result(self.setup, readings)
 
     def add(self, run: "dict[str, Any]") -> None:
         if run["status"] != "counted":

@@ -109,9 +109,9 @@ def mean(values: "list[int] | tuple[int, ...]") -> int:
 
 def polynomial(coefficients: "tuple[int, ...]", x: int) -> int:
     """c0 + c1 x + c2 x^2 + ..."""
-    total = coefficients[-1]
-    for coefficient in reversed(coefficients[:-1]):
-        total = (total * x + _HALF) // ONE + coefficient
+    total = 0
+    for coefficient in reversed(coefficients):
+        total = (total * x + _HALF) // ONE + coefficient if total else coefficient
     return total
 
 

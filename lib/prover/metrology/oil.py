@@ -46,9 +46,11 @@ def _fahrenheit(t: int) -> int:
 def _shift_generalized(rho60: int, row: "tuple[int, ...]") -> "tuple[int, int]":
     """rho* and alpha: the density and the expansion at 60 degF on the 1968 scale."""
     _, k0, k1, k2, _ = row
-    quadratic = polynomial((k0, k1, k2), rho60)
-    a = div(mul(_DELTA, quadratic), 2 * mul(rho60, rho60))
-    b = div(2 * k0 + mul(k1, rho60), quadratic)
+    linear = k0 + mul(k1, rho60)
+    square = mul(rho60, rho60)
+    quadratic = linear + mul(k2, square)
+    a = div(mul(_DELTA, quadratic), 2 * square)
+    b = div(k0 + linear, quadratic)
     growth = exp(mul(a, ONE + a * 8 // 10)) - ONE
     rho = mul(rho60, ONE + div(growth, ONE + mul(mul(a, ONE + a * 16 // 10), b)))
     return rho, div(div(k0, rho) + k1, rho) + k2
@@ -61,6 +63,9 @@ def _shift_special(rho60: int, alpha: int) -> "tuple[int, int]":
 
 class Oil(Liquid):
     """Crude, refined, lube, or special: any liquid whose expansion at 60 degF was measured."""
+
+    _alpha: int
+    _corrected: "tuple[int | None, int]"  # the last temperature, and its Ctl
 
     def __init__(self, table: "dict[str, Any]") -> None:
         super().__init__(table)
@@ -98,8 +103,10 @@ class Oil(Liquid):
         return div(fp, 100_000 * _PSI)
 
     def _ctl60(self, t: int) -> int:
-        alpha, dt = self._alpha, self._ipts68(t) - _BASE_68
-        return exp(-mul(mul(alpha, dt), ONE + mul(alpha, dt + _DELTA) * 8 // 10))
+        if t != self._corrected[0]:
+            alpha, dt = self._alpha, self._ipts68(t) - _BASE_68
+            self._corrected = t, exp(-mul(mul(alpha, dt), ONE + mul(alpha, dt + _DELTA) * 8 // 10))
+        return self._corrected[1]
 
     def _ipts68(self, t: int) -> int:
         """t*: degF on the 1968 scale, on which the oils were measured."""
@@ -111,11 +118,18 @@ class Oil(Liquid):
     def _assume(self, rho60: int, row: "tuple[int, ...] | None" = None) -> None:
         """Take on a density at 60 degF, in its own row unless another is given."""
         self._rho60 = rho60
-        self._row = row or [row for row in self._rows if row[0] <= rho60][-1]
+        self._corrected = None, 0
+        self._row = row or self._row_of(rho60)
         if self.expansion:
             self._rho, self._alpha = _shift_special(rho60, self.expansion * 5 // 9)
         else:
             self._rho, self._alpha = _shift_generalized(rho60, self._row)
+
+    def _row_of(self, rho60: int) -> "tuple[int, ...]":
+        index = -1
+        while self._rows[index][0] > rho60:
+            index -= 1
+        return self._rows[index]
 
     def _find_density(self, key: str, observed: int, t: int, p: int) -> None:
         """The Newton iteration of 11.1.6.2, stopped where the standard stops it."""

@@ -11,6 +11,7 @@ if TYPE_CHECKING:
 
 METHODS = ("iso-8222", "iso-4267-2", "oiml-r120")
 
+_RECORDED = ("meter_factor", "error_percent")
 _UNROUNDED_PLACES = 18  # what is left when the arithmetic's own last digits are dropped
 _ISO_4267_PLACES = {"error_percent": 2, "meter_factor": 4}
 _ISO_4267_DIGITS = 5
@@ -33,7 +34,14 @@ def check_setup(setup: "dict[str, Any]") -> None:
 
 def compute_run(setup: "dict[str, Any]", readings: "dict[str, Any]") -> "dict[str, str]":
     """The meter factor, the error and the method's terms, as decimal strings."""
-    return _Proving(setup).compute(readings)
+    terms = _Proving(setup).compute(readings)
+    return {name: figure(setup["method"], name, value) for name, value in terms.items()}
+
+
+def recorded_result(setup: "dict[str, Any]", readings: "dict[str, Any]") -> "dict[str, str]":
+    """The two figures that the controller shows and stores."""
+    terms = _Proving(setup).compute(readings)
+    return {name: figure(setup["method"], name, terms[name]) for name in _RECORDED}
 
 
 def figure(method: str, name: str, value: int) -> str:
@@ -95,7 +103,7 @@ class _Proving:
         self._k_factor = _positive(meter, "k_factor", "k_factor")
         _positive(meter, "minimum_quantity", "volume")
 
-    def compute(self, readings: "dict[str, Any]") -> "dict[str, str]":
+    def compute(self, readings: "dict[str, Any]") -> "dict[str, int]":
         tank_litres = self._tank_litres(readings)
         tank = units.convert(tank_litres, "volume", self._unit)
         meter = units.convert(self._meter_litres(readings, tank_litres), "volume", self._unit)
@@ -109,7 +117,7 @@ class _Proving:
             (_iso_8222 if self._method == "iso-8222" else _iso_4267)(tank, meter, terms)
         _add_rates(terms, meter, readings)
         terms.update(tank_volume=tank, meter_volume=meter, tank_temperature=t_tank)
-        return {name: figure(self._method, name, value) for name, value in terms.items()}
+        return terms
 
     def _tank_litres(self, readings: "dict[str, Any]") -> int:
         """The volume between the two levels, at the reference temperature (ISO 8222 8.3)."""

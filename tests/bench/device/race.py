@@ -24,7 +24,7 @@ def main(rounds):
     formulas = diesel.Diesel(Decimal, Decimal.exp)
     setup, readings = diesel.as_the_core_takes_them(_FIGURES)
     rivals = (
-        lambda: proving.compute_run(setup, readings)["meter_factor"],
+        lambda: proving.recorded_result(setup, readings)["meter_factor"],
         lambda: str(formulas.meter_factor(_FIGURES)),
     )
     times = [[_microseconds(rival, 10) for rival in rivals] for _ in range(rounds)]
