@@ -7,38 +7,49 @@ from prover.control import drain_rules
 from prover.errors import InputError
 from prover.metrology import proving
 
+# What record format 1 requires of a result.
 _RESULT_KEYS = {
     "proving": ("meter_factor", "error_percent"),
     "calibration": ("volume", "indication_error"),
 }
 
 
-def objections(setup: dict[str, Any], run: dict[str, Any]) -> Iterator[str]:
+def objections(setup: dict[str, Any], run: dict[str, Any]) -> list[str]:
     """What is wrong with a run, each as a clause that follows the record's name."""
+    return examine(setup, run)[1]
+
+
+def examine(setup: dict[str, Any], run: dict[str, Any]) -> tuple[dict[str, Any], list[str]]:
+    """The result with all its terms, empty if the readings give none, and the objections."""
     counted = run.get("status") == "counted"
+    computed: dict[str, Any] = {}
+    found: list[str] = []
     try:
         if counted or "result" in run:
-            yield from _wrong_results(setup, run)
+            computed = _compute(setup, run["readings"])
+            found += _differences(setup["kind"], run.get("result", {}), computed)
         fault = counted and drain_rules.judge(setup["drain"], run.get("drain", {}))
         if fault:
-            yield f"was counted although its drain was not valid ({fault})"
+            found.append(f"was counted although its drain was not valid ({fault})")
     except InputError as error:
-        yield f"cannot be computed again: {error}"
+        found.append(f"cannot be computed again: {error}")
     except (LookupError, TypeError, AttributeError, ValueError, ArithmeticError) as error:
-        yield f"cannot be computed again: an entry is missing or malformed ({error!r})"
+        found.append(f"cannot be computed again: an entry is missing or malformed ({error!r})")
+    return computed, found
 
 
-def _wrong_results(setup: dict[str, Any], run: dict[str, Any]) -> Iterator[str]:
-    if setup["kind"] == "calibration":
-        from prover.metrology.calibration import transfer
+def _compute(setup: dict[str, Any], readings: dict[str, Any]) -> dict[str, Any]:
+    if setup["kind"] != "calibration":
+        return proving.compute_run(setup, readings)
+    from prover.metrology.calibration import transfer
 
-        computed = transfer.compute_run(setup, run["readings"])
-    else:
-        computed = proving.compute_run(setup, run["readings"])
-    stored = run.get("result", {})
+    return transfer.compute_run(setup, readings)
+
+
+def _differences(kind: str, stored: dict[str, Any], computed: dict[str, Any]) -> Iterator[str]:
     wrong = [
         f"{key} is {stored.get(key, 'absent')} but its readings give {computed.get(key, 'none')}"
-        for key in dict.fromkeys([*_RESULT_KEYS[setup["kind"]], *stored])
+        for key in dict.fromkeys([*_RESULT_KEYS[kind], *stored])
         if stored.get(key) != computed.get(key)
     ]
     if wrong:

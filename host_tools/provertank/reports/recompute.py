@@ -6,10 +6,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from prover.metrology import verdict
-from prover.metrology.calibration import transfer
-from prover.metrology.proving import compute_run
 from provertank.archive import Proving
-from provertank.archive.recomputing import objections
+from provertank.archive.recomputing import examine
 from provertank.errors import UserError
 
 # What a record that was edited by hand can raise. InputError is a ValueError.
@@ -58,11 +56,8 @@ def reading(proving: Proving) -> Iterator[None]:
 
 
 def _recompute_run(proving: Proving, run: dict[str, Any]) -> dict[str, Any]:
-    checked = {**run, "problems": list(objections(proving.setup, run))}
-    if run["status"] != "counted":
-        return checked
-    compute = compute_run if proving.kind == "proving" else transfer.compute_run
-    try:
-        return {**checked, "result": compute(proving.setup, run["readings"])}
-    except _MALFORMED:
-        return {**checked, "status": "unreadable", "result": {}}
+    result, problems = examine(proving.setup, run)
+    checked = {**run, "problems": problems}
+    if run["status"] == "counted":
+        checked |= {"result": result, "status": "counted" if result else "unreadable"}
+    return checked
