@@ -120,9 +120,9 @@ def test_a_guided_calibration_becomes_a_worksheet_and_a_certificate(tmp_path):
         {"fills": fills, "tank_temperatures": ["18.5 degC"], "scale_reading": f"{level} L"}
         for level in (-0.05, -0.06, -0.04)
     ]
-    guided = archived(
-        "calibration", RECORD | {"measure": [measure]}, transfer.compute_run, readings
-    )
+    spare = {key: value for key, value in measure.items() if key != "uncertainty"}
+    setup = RECORD | {"measure": [measure, spare | {"id": "Never poured"}]}
+    guided = archived("calibration", setup, transfer.compute_run, readings)
     path = tmp_path / "guided.pdf"
     result = certificate.write_archived(guided, path, stamp="SIMULATED", problems=["Run 9 lies."])
     assert result["runs"][2]["volume"] == guided.runs[2]["result"]["volume"]
@@ -132,6 +132,7 @@ def test_a_guided_calibration_becomes_a_worksheet_and_a_certificate(tmp_path):
     text = words(path)
     for expected in ("DO NOT SIGN", "Run 9 lies.", "SIMULATED", "9" * 64, "48.250 30.004", "30.12"):
         assert expected in text
+    assert "Never poured" not in text and "uncertainty" in result
 
     del measure["uncertainty"]
     assert "uncertainty" not in worksheets.calculate(worksheets.from_archive(guided))

@@ -263,6 +263,22 @@ def test_a_transfer_that_could_never_fill_the_tank_is_refused_at_once():
     assert bench.step == "idle" and not bench.records("calibration")
 
 
+@pytest.mark.parametrize("plan", [{}, TRANSFER])
+def test_the_longest_texts_fit_in_the_opening_record(plan):
+    certificate = {"number": "n" * 120, "issued_by": "i" * 240, "date": "2026-03-31"}
+    job = {"customer": "c" * 360, "site": "s" * 360, "technician": "t" * 180}
+    job["meter"] = [{"id": "m" * 120, "model": "o" * 120, "serial": "e" * 120}]
+    job["measure"] = [
+        each | {"id": each["id"].ljust(120, "x"), "uncertainty": "0.0125 L"}
+        for each in measures(*range(45, 51))["measure"]
+    ]
+    tank = {"tank": {"id": "k" * 120}, "certificate": certificate}
+    bench = Bench("flow-switch", tank, job=job, plan=plan)
+    bench.work_to("ready")
+    (opening,) = bench.records("calibration" if plan else "proving")
+    assert (opening["certificate"], opening["site"]) == (certificate, job["site"])
+
+
 def test_a_measure_s_temperature_and_the_water_added_can_be_corrected():
     bench = Bench(plan=TRANSFER).work("#=next")
     bench.press("B#")

@@ -101,9 +101,8 @@ def test_says_which_temperature_a_compensated_meter_is_corrected_to(report):
 
 
 def test_ties_the_paper_to_the_record(report):
-    logbook = simple(
-        certificate={"number": "C-17", "expires": "2030-01-31", "uncertainty": "0.2 L"}
-    )
+    issued = {"number": "C-17", "issued_by": "State laboratory", "date": "2025-02-01"}
+    logbook = simple(certificate=issued | {"expires": "2030-01-31", "uncertainty": "0.2 L"})
     shown = report(logbook)
     last_line = logbook.stored().splitlines(keepends=True)[-1]
     assert len(shown) == 2
@@ -111,6 +110,7 @@ def test_ties_the_paper_to_the_record(report):
         shown[:1],
         *("Firmware hash 0123456789abcdef", "Seal counter 1", "The hash chain is intact"),
         *(hashlib.sha256(last_line).hexdigest(), "C-17, valid until 2030-01-31", "0.2 L (k = 2)"),
+        "Issued State laboratory, 2025-02-01",
     )
     # 1 + 51.8e-6 x (22.38 - 15), and half of 0.2 L in 1000 L.
     assert_says(shown[1:], "Cts 1.000382", "Tank: volume stated or observed 0.0100")

@@ -159,4 +159,5 @@ def test_a_part_that_needs_answers_says_so_without_a_terminal(prover):
     with launch() as sim:
         done = prover("selftest", "--only", "inputs", "--port", sim.port, input="")
     assert done.returncode == 2
-    assert "--only core" in done.stderr
+    refusal = done.stderr.splitlines()[-1]
+    assert "--only core" in refusal and "Enter" not in refusal

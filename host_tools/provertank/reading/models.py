@@ -45,7 +45,7 @@ def measured(kind: str, low: str | None = None, high: str | None = None) -> Befo
 Volume = Annotated[str, measured("volume")]
 Temperature = Annotated[str, measured("temperature", "-100 degC", "250 degC")]
 Pressure = Annotated[str, measured("pressure")]
-Density = Annotated[str, measured("density", "300 kg/m3", "25000 kg/m3")]
+Density = Annotated[str, measured("density", "300 kg/m3", "2500 kg/m3")]
 Expansion = Annotated[str, measured("expansion", "0 /degC", "0.005 /degC")]
 Compressibility = Annotated[str, measured("compressibility")]
 Length = Annotated[str, measured("length")]

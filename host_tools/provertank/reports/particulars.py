@@ -98,12 +98,14 @@ def _tank(setup: dict[str, Any], notation: Notation) -> _Facts:
     nominal = symbol(tank.get("nominal_volume", ""))
     validity = "EXPIRED" if certificate.get("expired") else "valid until"
     expires = f", {validity} {certificate['expires']}" if "expires" in certificate else ""
+    issued = ", ".join(certificate[key] for key in ("issued_by", "date") if key in certificate)
     uncertainty = _stated(notation, certificate, "uncertainty", "volume")
     coverage = certificate.get("coverage_factor", "2")
     return [
         ("Identification", tank["id"]),
         ("Type and capacity", f"Proving tank {nominal}"),
         ("Certificate", certificate["number"] + expires),
+        ("Issued", issued),
         ("Certified volume", f"{notation.quantity(tank['volume'], 'volume')} at {reference}"),
         ("Its uncertainty", uncertainty and f"{uncertainty} (k = {coverage})"),
         ("Expansion β", _stated(notation, tank, "cubical_expansion", "expansion")),

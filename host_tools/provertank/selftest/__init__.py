@@ -24,6 +24,7 @@ def ask_at_terminal(question: str) -> str:
     try:
         return terminal.messages.input(question + " ", markup=False).strip()
     except EOFError:
+        terminal.messages.line()  # ends the question's line
         raise UserError(
             "this part of the self-test needs answers from a terminal; "
             "without one, use --only core --only guard."

@@ -53,14 +53,17 @@ def _for_transfer(proving: "Proving") -> Table:
     """The volume that the controller held is that of the previous calibration."""
     setup = proving.setup
     previous = _kept(setup.get("certificate", {}), tables.Previous)
+    fills = [fill for run in proving.runs for fill in run.get("readings", {}).get("fills", ())]
+    poured = {fill["measure"] for fill in fills}
+    used = [measure for measure in setup["measure"] if measure["id"] in poured or not poured]
     sheet: Table = {
         "previous": previous | {"volume": setup["tank"]["volume"]},
         "drain": _kept(setup["drain"], tables.Drain),
-        "measure": [_measure(measure) for measure in setup["measure"]],
+        "measure": [_measure(measure) for measure in used],
     }
     if dated := _dated(setup):
         sheet["certificate"] = dated
-    if not all("uncertainty" in measure for measure in setup["measure"]):
+    if not all("uncertainty" in measure for measure in used):
         for measure in sheet["measure"]:
             measure.pop("uncertainty", None)  # a budget that left a measure out would mislead
     return sheet

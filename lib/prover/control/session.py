@@ -113,6 +113,8 @@ def _opening_record(sequence: "Sequence", product: str) -> "dict[str, Any]":
         "id volume nominal_volume reference_temperature cubical_expansion"
         " scale_factor bottom_scale_factor",
     )
-    setup["certificate"] = stated(tank["certificate"], "number expires uncertainty coverage_factor")
+    setup["certificate"] = stated(
+        tank["certificate"], "number issued_by date expires uncertainty coverage_factor"
+    )
     setup["drain"] = drain
     return setup
