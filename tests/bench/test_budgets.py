@@ -53,3 +53,7 @@ def test_drains_close_on_time_under_load():
     found = timing.pico_drains(12)
     assert found["drain_error_ms"] <= 5
     assert found["drains"]["downloaded_bytes"] and found["drains"]["usb_pauses"]
+
+
+def test_the_first_drain_allows_for_the_valve_s_travel_and_not_for_the_loop_s_delay():
+    assert timing.limit_switch_drains(3)["drain_error_measured_travel_ms"] <= 5

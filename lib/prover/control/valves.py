@@ -89,7 +89,9 @@ class Valve:
         if not self.has_left_open(0):
             self.position = "open"
             if self._open_switch:
-                self.open_ms = signals.since(self._open_switch) - asked_at
+                self.open_ms = max(
+                    signals.since(self._open_switch) - signals.switched(self.output), 0
+                )
         return self.opened_at
 
     def close_at(self, due: int) -> None:
