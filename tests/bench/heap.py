@@ -35,7 +35,7 @@ def measure(stages=_STAGES, stored_runs=1600, job=None):
     pattern = site.one_proving()
     found = runtime.measure(
         "heap_peak",
-        heap="2M",
+        heap="1M",
         tank=tank,
         job=job,
         stages=stages,

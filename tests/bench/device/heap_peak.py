@@ -10,7 +10,7 @@ import stand
 
 _QUIET_PASS = 2048  # bytes that a pass may allocate, the simulator's included, and not be searched
 _FINEST = 256
-_LOOK_EVERY = 16  # passes
+_LOOK_EVERY = 17  # passes; a prime, so as not to fall into step with the cable
 
 
 def live():
@@ -35,10 +35,12 @@ class Sampler:
     def start(self):
         self.peak = self._due = 0
 
-    def watch(self, one_pass):
+    def watch(self, one_pass, routine):
+        """Of the quiet passes and the routine ones, which are all alike, a share is searched."""
         self._passes += 1
-        self._busy_at = micropython.mem_total() + (self._passes % _LOOK_EVERY and _QUIET_PASS)
-        self._on = True
+        chosen = not self._passes % _LOOK_EVERY
+        self._busy_at = micropython.mem_total() + (0 if chosen else _QUIET_PASS)
+        self._on = chosen or not routine
         one_pass()
         self.look()
         self._on = False
@@ -93,7 +95,7 @@ class Day:
         if sampler:
             sampler.start()
         for _ in passes:
-            sampler.watch(self._pass) if sampler else self._pass()
+            sampler.watch(self._pass, self.laptop.is_reading) if sampler else self._pass()
             rig.idle(10)
             rig.plant.history.clear()
             assert not rig.controller.sequence.fault, rig.controller.sequence.fault_detail

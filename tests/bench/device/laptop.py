@@ -16,6 +16,7 @@ class Laptop:
         self._usb, self._clock = rig.usb, rig.clock
         self._tag = self._call = 0
         self.downloaded = self.records = 0
+        self.is_reading = False  # the journal's bytes, in frame after frame
 
     def greet(self):
         self._call = 0
@@ -56,6 +57,7 @@ class Laptop:
 
     def _exchange(self, kind, payload):
         self._tag += 1
+        self.is_reading = kind == b"D"
         tag = b"%06x" % self._tag
         frame = b"#>" + kind + tag + payload
         while True:
