@@ -52,8 +52,9 @@ def test_a_sensor_ends_the_first_drain_and_the_valve_seats_on_time(kind, start):
     assert drain["final_ms"] == pytest.approx(FINAL_MS, abs=20)
 
 
-def test_valve_travel_is_measured_and_allowed_for_in_the_next_drain():
-    bench = Bench().work_to("final_drain")
+@pytest.mark.parametrize("stated", ["0 s", "0.2 s"])
+def test_valve_travel_is_measured_and_allowed_for_in_the_next_drain(stated):
+    bench = Bench("flow-switch", {"valves": {"drain_close_time": stated}}).work_to("final_drain")
     bench.plant.valves["drain"].travel_s = 0.5  # it opened in 0.2 s
     bench.work_to("ready", run=1)
     first = bench.runs()[0]["drain"]
@@ -172,6 +173,13 @@ def test_a_stream_that_comes_and_goes_while_the_loop_is_held_restarts_it_too():
     assert bench.runs()[0]["drain"]["restarts"] == 1
 
 
+def test_a_stream_that_lasts_past_the_close_is_not_taken_for_drops():
+    bench = Bench("drop-rate", {"drain": {"first_max": "20 s"}}).work_to("final_drain")
+    bench.each_pass.append(lambda: bench.force("drain_flow", True))
+    bench.until(lambda: bench.step == "first_drain", 1000)
+    assert bench.plant.energised == ["drain"]
+
+
 def test_flow_that_resumes_as_the_valve_closes_is_void():
     bench = Bench().work_to("final_drain")
     bench.until(lambda: not bench.plant.energised)
@@ -205,6 +213,22 @@ def test_a_hand_valve_that_is_not_cycled_is_void(closes):
     assert "not cycled" in bench.ends_in("drain-interrupted")["detail"]
 
 
+def test_closing_before_the_cycle_is_void_however_wide_the_tolerance():
+    bench = Bench("hand-cycled").work_to("final_drain")
+    bench.wait(3500)
+    bench.sequence.drain.rules["tolerance"] = "9 s"
+    bench.plant.turn("drain", False)
+    bench.ends_in("drain-interrupted")
+
+
+def test_a_hand_is_warned_when_the_level_enters_the_bottom_neck():
+    bench = Bench("hand-bottom-neck").work("At the bottom neck")
+    assert bench.plant.switches["level_low"] and not bench.sequence.buzzer
+    bench.until(lambda: not bench.plant.switches["level_low"])
+    bench.wait(200)
+    assert bench.sequence.buzzer
+
+
 def test_a_product_with_its_own_time_gets_it_and_the_record_says_so():
     bench, _ = drained("flow-switch", {"drain": {"products": {"Diesel": "7 s", "Jet": "2 s"}}})
     dripped_ms = bench.last_ms("drain closed") - bench.last_ms("stream_break")
@@ -215,7 +239,7 @@ def test_a_product_with_its_own_time_gets_it_and_the_record_says_so():
 
 def test_the_pump_runs_only_against_an_open_valve_and_not_while_it_drips():
     bench, _ = drained("pumped")
-    assert bench.last_ms("drain open") < bench.last_ms("pump on")
+    assert 0 < bench.last_ms("pump on") - bench.last_ms("drain open") < 200
     assert bench.last_ms("pump off") - bench.last_ms("stream_break") == pytest.approx(500, abs=60)
     assert not drained()[0].plant.times("pump on")
 

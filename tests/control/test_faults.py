@@ -219,6 +219,34 @@ def test_three_drops_from_a_closed_drain_are_a_leak(drops, leaks):
     assert bench.fault == ("drain-leak" if leaks else None)
 
 
+def test_drops_before_a_fault_are_not_added_to_those_after_it():
+    bench = Bench("drop-rate").work_to("full")
+    for _ in range(2):
+        bench.force("drain_flow", True, for_ms=15)
+        bench.wait(1000)
+    bench.press("DD")
+    bench.acknowledge()
+    bench.press("1")
+    bench.force("drain_flow", True, for_ms=15)
+    bench.wait(1000)
+    assert (bench.step, bench.fault) == ("full", None)
+
+
+def test_the_drain_stays_shut_if_the_fill_valve_has_only_just_left_its_seat():
+    bench = Bench(stride=1).work_to("full")
+    bench.force("fill_closed", False)
+    bench.wait(30)
+    bench.panel.press("2")
+    bench.ends_in("valve-moved")
+    assert not bench.plant.times("drain on")
+
+
+def test_an_open_valve_that_returns_to_its_seat_is_noticed_by_one_switch():
+    bench = Bench("bottom-neck").work("Trimming")
+    bench.force("trim_closed", True)
+    assert bench.ends_in("valve-moved", 1000)["detail"] == "trim"
+
+
 def test_the_pipe_may_empty_for_5_s_after_the_drain_has_closed():
     bench = Bench().work_to("ready", run=1)
     bench.force("drain_flow", True)

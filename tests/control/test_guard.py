@@ -283,6 +283,7 @@ def exchange(bench):
 def test_the_sequence_gets_times_that_do_not_wrap(bench, exchange):
     signals = exchange.signals
     exchange.carry_out([("grant", "drain", 300, 0, 0, 0), ("deadline", "drain", 240)])
+    assert signals.is_on("drain")
     exchange.observe()
     assert signals.is_on("drain") and not bench.energised()
     bench.run(2)

@@ -207,6 +207,21 @@ def test_d_cancels_a_choice_and_must_be_repeated_to_void_readings():
     bench.ends_in("aborted")
 
 
+def test_another_notice_does_not_pass_for_the_question_before_an_abort():
+    bench = Bench().work_to("full")
+    bench.press("1D")
+    assert bench.shows("D again voids run") and not bench.fault
+
+
+def test_a_hand_fill_counts_down_to_when_the_walls_are_too_dry():
+    bench = Bench("hand").work_to("ready", run=1)
+    bench.press("1")
+    bench.until("Open fill valve")
+    left_ms = bench.sequence.due - bench.controller.signals.now
+    stood_ms = bench.now_ms - bench.last_ms("drain closed")
+    assert left_ms + stood_ms == pytest.approx(20_000, abs=100)
+
+
 def test_ending_before_the_verdict_is_asked_about():
     bench = Bench().work_to("ready", run=1)
     bench.press("4B")

@@ -108,6 +108,45 @@ def test_a_splash_neither_ends_nor_slows_the_fill(kind, switch):
     assert factors(bench) == pytest.approx([bench.plant.true_meter_factor], abs=1e-4)
 
 
+def test_the_fast_valve_waits_a_second_after_a_splash():
+    bench = Bench().work_to("fill")
+    bench.wait(1500)
+    bench.force("level_slow", True, for_ms=400)
+    calm_ms = bench.now_ms + 400
+    bench.until(lambda: len(bench.plant.times("fill_fast on")) == 2)
+    assert bench.last_ms("fill_fast on") - calm_ms == pytest.approx(1000, abs=120)
+
+
+def test_pulses_are_counted_for_a_second_after_the_valve_has_closed():
+    bench = Bench("hand", stride=10).work_to("settle", run=2)
+    assert bench.now_ms - bench.last_ms("fill closed") >= 1000
+    bench = Bench().work_to("settle", run=2)
+    assert bench.now_ms - bench.last_ms("fill closed") >= 1000
+
+
+def test_pulses_from_before_a_delivery_are_no_part_of_it():
+    bench = Bench(job=DELIVER).work_to("full", run=2)
+    bench.plant.meter.indicated_l += 0.5
+    bench.wait(300)
+    bench.work_to("ready", run=2)
+    assert factors(bench) == pytest.approx([bench.plant.true_meter_factor], abs=2e-4)
+
+
+def test_a_pause_in_a_hand_fill_has_no_part_in_the_meter_s_temperature():
+    bench = Bench("hand", job=REGISTER).work_to("fill", run=2).work("Fill to the neck")
+    bench.wait(4000)
+    bench.plant.turn("fill", False)
+    bench.wait(1000)
+    bench.plant.supply_temperature = 30.0
+    bench.wait(6000)
+    bench.plant.supply_temperature = 20.0
+    bench.wait(2000)
+    bench.plant.turn("fill", True)
+    bench.work_to("full", run=2)
+    found = bench.runs()[1]["readings"]["meter_temperature"]
+    assert float(found.split()[0]) == pytest.approx(20.0, abs=0.1)
+
+
 def test_a_stop_switch_that_only_ever_flickers_ends_in_a_fault():
     bench = Bench().work_to("fill")
     bench.each_pass.append(lambda: bench.plant.energised and bench.force("level_stop", True, 30))

@@ -27,7 +27,6 @@ class Document:
     text: str
     data: dict[str, Any]
     cells: dict[Key, str] = field(default_factory=dict)  # where values from a spreadsheet stand
-    runs_path: Path | None = None
 
     def error(self, key: Key, problem: str) -> UserError:
         """File, place, key and problem, for a key such as ("run", 1, "meter_end")."""

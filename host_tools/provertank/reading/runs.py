@@ -45,7 +45,7 @@ def attach_runs(document: Document, shape: dict[str, Any]) -> None:
     table = _RunTable(*_find_header(sheets, shape, path), shape)
     document.data["run"] = table.runs()
     del document.data["runs"]
-    document.cells, document.runs_path = table.cells, path
+    document.cells = table.cells
 
 
 def _find_header(sheets: list[Sheet], shape: dict[str, Any], path: Path) -> tuple[Sheet, int]:

@@ -41,7 +41,6 @@ class Electronics:
         unix_time: int = 1_790_000_000,
     ) -> None:
         port = "esp32" if board_name.startswith("esp32") else "rp2"
-        self.epoch_year = 2000 if port == "esp32" else 1970
         self._clock = clock
         self._plant = plant
         self.noise = Noise(seed)
