@@ -95,7 +95,9 @@ def begin(database: sqlite3.Connection) -> None:
 def open_database(path: Path) -> Iterator[sqlite3.Connection]:
     """A connection with the newest schema. What is not committed at the end is rolled back."""
     try:
-        with closing(sqlite3.connect(path, _BUSY_SECONDS, isolation_level=None)) as database:
+        with closing(
+            sqlite3.connect(path, timeout=_BUSY_SECONDS, isolation_level=None)
+        ) as database:
             database.text_factory = lambda text: text.decode(errors="replace")
             try:
                 # A commit must reach the disk: the controller may reclaim what is acknowledged.
