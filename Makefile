@@ -8,8 +8,10 @@ BOARDS := $(notdir $(patsubst %/,%,$(dir $(wildcard boards/*/board.py))))
 demo: .venv/installed
 	$(BIN)/prover demo --out build/demo
 
+# Compiled first, for the many tests that start a process where Python may not write bytecode.
 test: .venv/installed-dev
-	$(BIN)/python -m pytest -q -n auto --maxprocesses 4
+	$(BIN)/python -m compileall -q lib host_tools
+	$(BIN)/python -m pytest -q -n auto --maxprocesses 4 --dist worksteal
 
 # The firmware is checked against MicroPython's own library, once with each board file.
 check: .venv/installed-dev .venv/stubs/stdlib

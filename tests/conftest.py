@@ -1,3 +1,4 @@
+import os
 import subprocess
 import sys
 from pathlib import Path
@@ -49,8 +50,7 @@ def micropython():
 
 @pytest.fixture(scope="session")
 def reference_files():
-    """Published worksheets and vectors, which a checkout may or may not have beside it."""
-    folder = ROOT.parent / "shared"
-    if not (folder / "worksheets").is_dir():
-        pytest.skip("the reference worksheets and vectors are not beside this checkout")
-    return folder
+    """Published worksheets and vectors, which are not part of this repository."""
+    if "PROVER_REFERENCE_FILES" not in os.environ:
+        pytest.skip("PROVER_REFERENCE_FILES names no folder of reference worksheets and vectors")
+    return Path(os.environ["PROVER_REFERENCE_FILES"]).resolve()
