@@ -62,9 +62,13 @@ def measure():
     return {key: figures[key] for key in BUDGETS} | figures
 
 
-def verdict(key, value):
-    (_, holds), limit = BUDGETS[key]
-    return "holds" if holds(value, limit) else f"[red]MISSED by {abs(value - limit):,g}"
+def missed(figures):
+    """By how much, for each budget that does not hold."""
+    return {
+        key: abs(figures[key] - limit)
+        for key, ((_, holds), limit) in BUDGETS.items()
+        if not holds(figures[key], limit)
+    }
 
 
 def rows(figures, prefix=""):
@@ -78,9 +82,11 @@ def rows(figures, prefix=""):
 def table(figures):
     shown = Table("Figure", "Measured", "Budget", "", box=None)
     shown.columns[1].justify = "right"
+    misses = missed(figures)
     for key, value in rows(figures):
         budget = f"{BUDGETS[key][0][0]} {BUDGETS[key][1]:,}" if key in BUDGETS else ""
-        shown.add_row(key, value, budget, budget and verdict(key, figures[key]))
+        verdict = f"[red]MISSED by {misses[key]:,g}" if key in misses else budget and "holds"
+        shown.add_row(key, value, budget, verdict)
     return shown
 
 
@@ -92,7 +98,8 @@ def main():
     (ROOT / "build/bench.json").write_text(json.dumps(figures, indent=2) + "\n")
     Console(width=100).print(table(figures))
     print("Drain, trip and full-pull times are virtual. docs/figures.md gives each method.")
+    return 1 if missed(figures) else 0
 
 
 if __name__ == "__main__":
-    main()
+    sys.exit(main())

@@ -8,6 +8,7 @@ import time
 from provertank.archive import open_archive, verify
 from provertank.link import connect, pull
 from provertank.simulator import launch
+from provertank.simulator.history import past_records
 from tests.records import bench, samples
 
 
@@ -58,3 +59,12 @@ def test_pulling_all_through_a_proving_disturbs_no_drain(tmp_path):
         for name in ("stream_break", "drain closed")
     )
     assert abs(closed - stream_break - 30_000_000) < 100_000
+
+
+def test_a_pico_holds_1500_runs_beside_the_firmware():
+    with launch(records=past_records(1500, "pico", "0" * 16)) as sim, connect(sim.port) as client:
+        journal = client.call("journal")
+    assert sim.runtime == "micropython"
+    assert (journal["segments"][0][0], journal["acknowledged"]) == (1, 0)
+    assert journal["last_seq"] > 1500 * 5 // 4
+    assert journal["room"] > 0
