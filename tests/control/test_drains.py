@@ -173,7 +173,7 @@ def test_a_stream_that_comes_and_goes_while_the_loop_is_held_restarts_it_too():
     assert bench.runs()[0]["drain"]["restarts"] == 1
 
 
-def test_a_stream_that_lasts_past_the_close_is_not_taken_for_drops():
+def test_a_stream_restarts_the_final_drain_before_it_has_ended():
     bench = Bench("drop-rate", {"drain": {"first_max": "20 s"}}).work_to("final_drain")
     bench.each_pass.append(lambda: bench.force("drain_flow", True))
     bench.until(lambda: bench.step == "first_drain", 1000)

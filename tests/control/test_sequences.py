@@ -117,10 +117,9 @@ def test_the_fast_valve_waits_a_second_after_a_splash():
     assert bench.last_ms("fill_fast on") - calm_ms == pytest.approx(1000, abs=120)
 
 
-def test_pulses_are_counted_for_a_second_after_the_valve_has_closed():
-    bench = Bench("hand", stride=10).work_to("settle", run=2)
-    assert bench.now_ms - bench.last_ms("fill closed") >= 1000
-    bench = Bench().work_to("settle", run=2)
+@pytest.mark.parametrize("kind", ["hand", "flow-switch"])
+def test_pulses_are_counted_for_a_second_after_the_valve_has_closed(kind):
+    bench = Bench(kind, stride=10).work_to("settle", run=2)
     assert bench.now_ms - bench.last_ms("fill closed") >= 1000
 
 
