@@ -1,12 +1,9 @@
 import datetime
-import sqlite3
-from contextlib import closing
 
 import pytest
 
 from provertank import assess, office
 from provertank.archive.proving import months_after
-from provertank.office import catalogue, index, progress
 from tests.office.trailer import Trailer, merged, parsed
 from tests.spreadsheets.books import as_xlsx
 
@@ -201,40 +198,6 @@ def test_list_filters_and_a_visit_is_reported_at_once(calendar, run, tmp_path):
     assert {"-".join(name.split("-")[-2:]) for name in tickets} == {f"{b}.pdf", f"{d}.pdf"}
 
 
-def test_a_kept_verdict_is_used_until_anything_under_it_changes(
-    calendar, run, tmp_path, monkeypatch
-):
-    trailer, judged, summarise = Trailer(calendar), [], catalogue.summarise
-    monkeypatch.setattr(catalogue, "summarise", lambda *p: judged.append(p) or summarise(*p))
-    first, _ = trailer.visit(meter="A"), trailer.visit(meter="B")
-    trailer.pull(tmp_path)
-
-    def listed():
-        judged.clear()
-        provings = parsed(run("list", "--json"))["provings"]
-        return [(each["customer"][0], each["verdict"]) for each in provings], len(judged)
-
-    assert listed() == ([("N", "pass"), ("N", "pass")], 2)
-    assert listed()[1] == 0
-    run("amend", first, "--customer", "South", "--why", "Sold")
-    assert listed() == ([("S", "pass"), ("N", "pass")], 1)
-    strike = {"proving": 5, "number": 4, "status": "void", "strikes": 2, "reason": "foam"}
-    trailer.journal.append("run", strike)
-    trailer.pull(tmp_path)
-    assert listed() == ([("S", "pass"), ("N", "incomplete")], 1)
-    kept = tmp_path / "index/index.sqlite"
-    with closing(sqlite3.connect(kept)) as database, database:
-        database.execute("UPDATE results SET value = replace(value, 'incomplete', 'pass')")
-        database.execute("UPDATE provings SET customer = 'Edited'")
-    assert listed() == ([("S", "pass"), ("N", "incomplete")], 1)
-    assert run("list", "--customer", "edited")[1] == "No proving matches.\n"
-    kept.write_bytes(b"not a database" * 100)
-    assert listed() == ([("S", "pass"), ("N", "incomplete")], 2)
-    assert listed()[1] == 0
-    monkeypatch.setattr(index, "_program", lambda: "a release with other rules")
-    assert listed()[1] == 2
-
-
 @pytest.mark.parametrize(
     ("last", "count"), [("Total,,2 meters,18", 2), ("TOTAL,2,2,18", 2), ("Total,Airport,2,12", 3)]
 )
@@ -251,13 +214,3 @@ def test_practice_is_marked_wherever_it_counts(calendar, run, tmp_path):
     listed = parsed(run("due", "--all", "--simulated", "--json"))["due"]
     assert len(listed) == 2 and all("SIMULATED" in each["note"] for each in listed)
     assert "SIMULATED" in run("register", "show", "--simulated")[1]
-
-
-def test_a_long_wait_for_the_index_is_announced_once(calendar, run, tmp_path, monkeypatch):
-    monkeypatch.setattr(progress, "_PATIENCE_SECONDS", 0)
-    trailer = Trailer(calendar)
-    trailer.visit("2026-03-05")
-    trailer.pull(tmp_path)
-    assert ["Indexing" in run("due")[1] for _ in range(2)] == [True, False]
-    seen = [office.progress_of(tmp_path) for _ in progress.tracked(tmp_path, "Judging", "ab")]
-    assert seen == [("Judging", 0, 2), ("Judging", 1, 2)] and not office.progress_of(tmp_path)

@@ -111,6 +111,16 @@ def timeline(database: sqlite3.Connection, journal: JournalRow) -> dict[int, Dat
     return dated
 
 
+def grounds(database: sqlite3.Connection, journal: JournalRow) -> tuple[list[Check], int | None]:
+    """Return what a timeline depends on, besides the journal and its records.
+
+    That is the checks of its clock, and the present time while any of them lies in the future.
+    """
+    checks, now = list(_checks(database, journal)), round(laptop.time())
+    latest = max([journal.pulled, *(check.true for check in checks)])
+    return checks, now if latest > now else None
+
+
 def _checks_last_first(
     database: sqlite3.Connection, journal: JournalRow, future: int
 ) -> list[Check]:

@@ -1,21 +1,15 @@
 """Finds provings and gives their verdicts, without working through the whole archive each time."""
 
-import functools
 import gc
 import re
-import time
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
-from zlib import crc32
 
 from provertank.archive import (
     Archive,
-    Finding,
     Proving,
-    database,
-    heads,
     open_archive,
     verify_proving,
 )
@@ -23,7 +17,7 @@ from provertank.archive.notes import DEFAULT_INTERVAL, Notebook, folded
 from provertank.archive.verification import general_findings
 from provertank.assess.summaries import ProvingSummary, summarise
 from provertank.errors import UserError
-from provertank.office import equipment
+from provertank.office import equipment, stamps
 from provertank.office.entry import Entry as Entry
 from provertank.office.identity import Identity, Names
 from provertank.office.index import Index, Memo, Value
@@ -69,15 +63,13 @@ class Catalogue:
     def __init__(self, archive: Archive) -> None:
         self.archive = archive
         self._index = Index(archive.folder)
-        self._state = _state(archive)
+        self._state = stamps.of_archive(archive)
+        self._general = general_findings(archive)
+        self._summaries: Memo[ProvingSummary] = self.memo("verdicts")
         self._rolls: dict[bool, tuple[Notebook, Roll]] = {}
         with collector_paused():
-            self.entries = self._index.entries()  # oldest first
-        if not self.entries or not self._index.result("provings", "state", self._state):
-            earlier, self.entries = self.entries, scan(archive, self._general, self.entries)
-            self._index.store_entries(self.entries, earlier)
-            self._index.keep("provings", "state", self._state, "true")
-            self._index.save()
+            self.entries = scan(archive, self._general, self._index, self._state)  # oldest first
+        self._index.save()
 
     def memo(self, subject: str) -> Memo[Value]:
         """Return a place in the index for results that are slow to work out."""
@@ -185,14 +177,6 @@ class Catalogue:
         stamp = entry.stamp + (clock.today().toordinal() if entry.kind == "calibration" else 0)
         return self._summaries.get(entry.reference, stamp, lambda: self._summarise(entry))
 
-    @functools.cached_property
-    def _summaries(self) -> Memo[ProvingSummary]:
-        return self.memo("verdicts")
-
-    @functools.cached_property
-    def _general(self) -> list[Finding]:
-        return general_findings(self.archive)
-
     def _summarise(self, entry: Entry) -> ProvingSummary:
         proving = self.archive.proving(entry.reference)
         return summarise(proving, verify_proving(self.archive, proving, self._general))
@@ -208,26 +192,6 @@ def collector_paused() -> Iterator[None]:
     finally:
         if was_enabled:
             gc.enable()
-
-
-def _state(archive: Archive) -> int:
-    """Return a number that changes with any write to the archive's files.
-
-    The counts serve disks that keep only coarse times.
-    """
-    folder, path = archive.folder, archive.folder / database.FILE_NAME
-    status = path.stat()
-    counts = archive.database.execute(
-        "SELECT (SELECT max(rowid) FROM records), (SELECT max(rowid) FROM notes),"
-        " (SELECT max(rowid) FROM clock_checks), (SELECT total(pulled) FROM journals),"
-        " (SELECT max(?) FROM journals WHERE pulled > ?)",  # while a laptop's clock is wrong
-        (clock.today().toordinal(), time.time() + 1),
-    ).fetchone()
-    state = crc32(repr((status.st_size, status.st_mtime_ns, status.st_ctime_ns, counts)).encode())
-    for name in (heads.FILE_NAME, heads.NOTES_FILE_NAME):
-        with suppress(OSError):
-            state = crc32((folder / name).read_bytes(), state)
-    return state
 
 
 @contextmanager

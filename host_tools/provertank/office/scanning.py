@@ -1,62 +1,90 @@
-"""Reads an archive once through, for the names and dates by which its provings are found."""
+"""Reads what is new in an archive, for the names and dates by which its provings are found."""
 
 import json
-from collections import defaultdict
-from collections.abc import Iterator
 from contextlib import suppress
-from itertools import groupby
-from zlib import crc32
+from functools import partial
+from itertools import chain, groupby
 
-from provertank.archive import Archive, Finding, Proving, reading
-from provertank.archive.database import LINE, JournalRow
-from provertank.archive.notes import Amendment
+from provertank.archive import Archive, Finding, Proving, reading, typed
+from provertank.archive.database import JournalRow
 from provertank.errors import UserError
-from provertank.office import equipment
+from provertank.office import equipment, stamps
 from provertank.office.entry import Entry, Naming, product_of
+from provertank.office.index import Index, Memo
 from provertank.office.progress import tracked
 
 _MOST_RECORDS = 10**10  # in one journal
+_Unread = tuple[JournalRow, int, Entry]  # an opening's place, and its entry with no names yet
 
 
-def scan(archive: Archive, general: list[Finding], earlier: list[Entry]) -> list[Entry]:
-    """Return an entry for each proving, oldest first. Only new or changed ones are decoded."""
-    known = {entry.reference: entry for entry in earlier}
-    entries: list[Entry] = []
-    unread: list[tuple[JournalRow, int, Entry]] = []
+def scan(archive: Archive, general: list[Finding], index: Index, state: int) -> list[Entry]:
+    """Return an entry for each proving, oldest first. Only new or changed ones are decoded.
+
+    `state` is the stamp of the whole archive. While it holds, no record is read.
+    """
+    journal_stamps: Memo[int] = Memo(index, "journals")
+    kept: Memo[list[Entry]] = Memo(index, "provings")
+    found: dict[JournalRow, list[Entry]] = {}
+    changed: dict[JournalRow, int] = {}
+    unread: list[_Unread] = []
     for journal in archive.journals():
-        timeline = archive.timeline(journal)
-        for seq, stamp in _stamps(archive, journal, general):
-            reference, order = f"{journal.name}-{seq}", timeline[seq].order
-            entry = known.get(reference)
-            if entry and entry.stamp == stamp and entry.order == order:
-                entries.append(entry)
-            else:
-                place = journal.id * _MOST_RECORDS + seq % _MOST_RECORDS
-                unread.append((journal, seq, Entry(reference, stamp, order, place)))
+        stamp_now = partial(stamps.of_journal, archive, journal, general)
+        stamp = journal_stamps.get(str(journal.id), state, stamp_now)
+        kept_stamp, found[journal] = _last(kept, str(journal.id))
+        if kept_stamp != stamp:
+            changed[journal] = stamp
+            found[journal], its_unread = _sifted(archive, journal, general, found[journal])
+            unread += its_unread
     for journal, seq, entry in tracked(archive.folder, "Indexing provings", unread):
         if proving := archive.opening(journal, seq):
-            entries.append(_named(proving, entry))
-    entries += _typed_entries(archive, general, known)
+            found[journal].append(_named(proving, entry))
+    for journal, stamp in changed.items():
+        kept.keep(str(journal.id), stamp, found[journal])
+
+    kept_stamp, typed_entries = _last(kept, typed.PREFIX)
+    if kept_stamp != state:
+        typed_entries = _typed_entries(archive, general, typed_entries)
+        kept.keep(typed.PREFIX, state, typed_entries)
+    entries = chain(*found.values(), typed_entries)
     return sorted(entries, key=lambda entry: (entry.order, entry.place))
 
 
-def _typed_entries(
-    archive: Archive, general: list[Finding], known: dict[str, Entry]
-) -> Iterator[Entry]:
-    notebook = archive.notebook()
-    for reference, versions in notebook.typed.items():
-        first = versions[0]
-        findings = [finding for finding in general if finding.touches_typed(first)]
-        accepted = [note for note in notebook.acceptances if note["identity"] == first["identity"]]
-        amendments = notebook.amendments.get(first["opening"])
-        stamp = crc32(ascii((versions, amendments, findings, accepted)).encode())
-        if reference in known and known[reference].stamp == stamp:
-            yield known[reference]
+def _last(kept: Memo[list[Entry]], key: str) -> tuple[int | None, list[Entry]]:
+    stamp, rows = kept.last(key)
+    return stamp, list(map(Entry._make, rows or ()))
+
+
+def _sifted(
+    archive: Archive, journal: JournalRow, general: list[Finding], earlier: list[Entry]
+) -> tuple[list[Entry], list[_Unread]]:
+    """Return a journal's earlier entries that still hold, and the provings that must be read."""
+    known = {entry.reference: entry for entry in earlier}
+    timeline = archive.timeline(journal)
+    holding, unread = [], []
+    for seq, stamp in stamps.of_openings(archive, journal, general):
+        reference, order = f"{journal.name}-{seq}", timeline[seq].order
+        place = journal.id * _MOST_RECORDS + seq % _MOST_RECORDS
+        entry = known.get(reference)
+        if entry and entry.stamp == stamp and entry.order == order:
+            holding.append(entry)
         else:
-            proving = archive.typed_proving(reference)
-            _, count = first["order"]
-            entry = Entry(reference, stamp, proving.order, count, typed_at=first["time"])
-            yield _named(proving, entry._replace(next_due=_text(proving.sheet.get("next_due"))))
+            unread.append((journal, seq, Entry(reference, stamp, order, place)))
+    return holding, unread
+
+
+def _typed_entries(archive: Archive, general: list[Finding], earlier: list[Entry]) -> list[Entry]:
+    known = {entry.reference: entry for entry in earlier}
+    entries = []
+    for reference, stamp in stamps.of_typed(archive, general):
+        if reference in known and known[reference].stamp == stamp:
+            entries.append(known[reference])
+            continue
+        proving = archive.typed_proving(reference)
+        first, next_due = proving.versions[0], _text(proving.sheet.get("next_due"))
+        _, count = first["order"]
+        entry = Entry(reference, stamp, proving.order, count)
+        entries.append(_named(proving, entry._replace(typed_at=first["time"], next_due=next_due)))
+    return entries
 
 
 def _named(proving: Proving, entry: Entry) -> Entry:
@@ -107,56 +135,3 @@ def _renamings(proving: Proving) -> str:
 def _text(value: object) -> str:
     """Return a record's value as text that SQLite can hold, even if the record was edited."""
     return str(value or "").encode(errors="replace").decode()
-
-
-def _stamps(
-    archive: Archive, journal: JournalRow, general: list[Finding]
-) -> Iterator[tuple[int, int]]:
-    """Yield the number and the stamp of each opening that has a run.
-
-    A stamp covers more than can bear on the proving, never less.
-    """
-    timeline, notebook = archive.timeline(journal), archive.notebook()
-    digests, with_runs = _digests(archive, journal)
-    general = [finding for finding in general if finding.journal[:6] == journal.name[:6]]
-    accepted = [note for note in notebook.acceptances if note["identity"] == journal.identity]
-    amended: dict[int, list[Amendment]] = defaultdict(list)
-    for notes in notebook.amendments.values():
-        if notes[0]["identity"] == journal.identity:
-            amended[notes[0]["first"]] += notes
-    starts, own = list(timeline), crc32(f"{journal.identity} {journal.controller}".encode())
-    for seq, end in zip(starts, [*starts[1:], 2**63], strict=False):
-        if seq in with_runs:
-            known = [
-                *(finding for finding in general if finding.touches(journal, seq, end)),
-                *(note for note in accepted if note["first"] <= end and note["last"] >= seq),
-                *amended.get(seq, ()),
-                timeline[seq].doubt,
-            ]
-            yield seq, hash((digests.get(seq, 0), own, crc32(ascii(known).encode())))
-
-
-def _digests(archive: Archive, journal: JournalRow) -> tuple[dict[int, int], set[int]]:
-    """Return a digest for each opening, and the openings that have a run.
-
-    A digest covers its members, and all from the record before it to the next opening.
-    """
-    rows = archive.database.execute(
-        f"SELECT seq, ifnull(CAST(kind AS BLOB), x''), ifnull(proving, 0), {LINE} FROM records"
-        " WHERE journal = ? ORDER BY seq",
-        (journal.id,),
-    )
-    digests: dict[int, int] = defaultdict(int)
-    with_runs = set()
-    opened = before = 0
-    for seq, kind, proving, line in rows:
-        row = hash((seq, proving, crc32(kind), crc32(line)))  # of integers, so the same each time
-        digests[opened] = hash((digests[opened], row))
-        if kind == b"run":
-            with_runs.add(proving)
-        elif kind == b"proving" or kind == b"calibration":
-            opened, digests[seq] = seq, hash((digests[seq], before, row))
-        if proving and proving != opened:
-            digests[proving] = hash((digests[proving], row))
-        before = row
-    return digests, with_runs

@@ -1,5 +1,6 @@
 """Says when each meter must be proved, and each tank and instrument calibrated."""
 
+import functools
 import json
 from collections import defaultdict
 from collections.abc import Iterator
@@ -92,7 +93,8 @@ def meter_due(
         serial=meter.serial, status="unproved", due=None, last=meter.last_proved or None,
         reference=None, interval=meter.interval, note="",
     )  # fmt: skip
-    stands = standing(meter.identity, meter.provings, catalogue.summary)
+    summary = functools.cache(catalogue.summary)
+    stands = standing(meter.identity, meter.provings, summary)
     notes = ["SIMULATED"] if any(entry.simulated for entry in meter.provings) else []
     if other := meter.identity.perhaps_now:
         notes.append(f"is it now {other.names}? A proving of it was amended so")
@@ -102,14 +104,14 @@ def meter_due(
         found["status"] = "failed" if debt.has_failed else "unproved"
         return found | {"note": "; ".join(notes + [debt.text for debt in stands.debts])}
     if stands.passed_over:
-        is_verified = catalogue.summary(stands.passed_over)["verified"]
+        is_verified = summary(stands.passed_over)["verified"]
         flaw = "incomplete" if is_verified else "not verified"
         notes.append(f"{stands.passed_over.reference} is {flaw}")
     if stands.renewal:
         found |= {"last": stands.renewal.day, "reference": stands.renewal.reference}
         if stands.renewal.is_typed:
             notes.append(typed.MARK)
-        if catalogue.summary(stands.renewal)["clock"]:
+        if summary(stands.renewal)["clock"]:
             notes.append("its date is in doubt")
     if day := _last_valid_day(meter, stands.renewal):
         if stands.renewal and day == meter.due:

@@ -42,10 +42,8 @@ def standing(
     later proving of it. A proving with no limit answers for an adjustment, but not for a failure.
     A pass that may have been of another meter with the same names answers for neither.
     """
-    listed_day, proved_elsewhere = (
-        meter.stated()[0].get("last_proved", ""),
-        _proved_elsewhere(meter),
-    )
+    listed_day = meter.stated()[0].get("last_proved", "")
+    proved_elsewhere = _proved_elsewhere(meter) if listed_day else None
     found = Standing()
     settled: set[str] = set()
     measured: set[str] = set()
@@ -88,10 +86,10 @@ def entered_due(meter: Identity, renewal: Entry) -> str | None:
 
     It is then the newest fact, and overrules even the day that the proving's worksheet states.
     """
-    stated = meter.particulars()
-    if stated.get("due", "") > renewal.day and meter.is_newer_than("due", renewal):
+    stated, sources = meter.stated()
+    if meter.is_newer_than("due", renewal) and meter.particulars().get("due", "") > renewal.day:
         return stated["due"]
-    source = meter.stated()[1].get("interval") if renewal.next_due else None
+    source = sources.get("interval") if renewal.next_due else None
     if source and source.when > named_at(renewal):
         return months_after(renewal.day, stated["interval"])
     return None
