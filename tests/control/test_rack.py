@@ -179,3 +179,14 @@ def test_a_wet_down_that_only_topped_up_a_bottom_neck_tank_is_no_measure_of_the_
     bench.press("#")
     bench.work(lambda: bench.shows("Tank should be full") or bench.shows("Neck scale"))
     assert bench.shows("Neck scale")
+
+
+@pytest.mark.parametrize("limit_s", [20, 22, 24])
+def test_thermowells_that_differ_are_not_said_to_drift_because_the_tank_cools_slowly(limit_s):
+    bench = Bench("flow-switch", {"fill": {"settle_min": "4 s", "settle_max": f"{limit_s} s"}})
+    bench.work_to("fill", run=2)
+    element = bench.panel.chips["tank1"].element
+    element.offset_degc = 2
+    bench.rig.every(1000, lambda: setattr(element, "offset_degc", element.offset_degc - 0.015))
+    bench.work(lambda: bench.fault)
+    assert bench.fault == "temperature-spread"

@@ -63,6 +63,7 @@ def settle(station: "Station") -> "Step":
     wells = [sensor for name, sensor in signals.sensors.items() if name.startswith("tank")]
     ranges: list[tuple[int, int]] = []  # each well's lowest and highest in this window
     steady_at, still_at = signals.now + window_ms, signals.now + _ROCKING_MS
+    differ = False  # whether they have held steady without agreeing
     while True:
         if signals.now < still_at:
             station.meter.note_rocking()
@@ -70,16 +71,18 @@ def settle(station: "Station") -> "Step":
         ranges = [(min(low, new), max(high, new)) for (low, high), new in zip(ranges, values)]
         if len(ranges) < len(wells) or any(high - low > band for low, high in ranges):
             ranges, steady_at = [(value, value) for value in values], signals.now + window_ms
-        steady = signals.now >= steady_at
-        if steady and wells_agree(station.tank, values):
+        is_steady = signals.now >= steady_at
+        if is_steady or differ:
+            differ = not wells_agree(station.tank, values)
+        if is_steady and not differ:
             return "stable"
         if signals.now > limit:
-            raise Fault("temperature-spread" if steady else "unsettled")
+            raise Fault("temperature-spread" if differ else "unsettled")
         mean = (
             "Tank " + shown(station.panel, fixed.mean(values), "temperature", 2) if values else ""
         )
-        waiting_for = "Thermowells differ" if steady else "Foam and temperature"
-        station.panel.show(mean, waiting_for, "Wait. D=abort", limit if steady else steady_at)
+        waiting_for = "Thermowells differ" if differ else "Foam and temperature"
+        station.panel.show(mean, waiting_for, "Wait. D=abort", limit if differ else steady_at)
         yield from wait_until(station, signals.now + 500)
 
 
