@@ -85,8 +85,8 @@ class Session:
         # What later runs are compared with.
         self.last_readings: Readings = {}  # whose places the next are typed into
         self.first_readings: list[str] = []  # the names of those that the first counted run had
-        # The number and the readings of the first run whose temperatures were not queried.
-        self.first_sound: tuple[int, Readings] | None = None
+        # The first counted run whose temperatures were not queried, with only its readings.
+        self.temperature_run: JudgedRun | None = None
         self.stop_level = ""  # the scale after a fill
 
     def mark_expired(self) -> None:
@@ -147,8 +147,8 @@ class Session:
                 group.sum_up(None)
         self.runs, self.verdict = [], None
         self.stop_level, self.last_readings = "", {}  # they may be this run's
-        if self.first_sound and self.first_sound[0] == number:
-            self.first_sound = None
+        if self.temperature_run and self.temperature_run["number"] == number:
+            self.temperature_run = None
         if "correction" in record:
             run: JudgedRun = {"number": number, "status": "counted"}
             run["readings"] = record["correction"]["readings"]
@@ -182,8 +182,9 @@ class Session:
             "tank_temperatures pulses meter_start meter_end meter_temperature meter_pressure",
         )
         is_queried = any("temperature" in name for name in run.get("queries", ()))
-        if not (self.first_sound or is_queried):
-            self.first_sound = run["number"], self.last_readings
+        if not (self.temperature_run or is_queried):
+            number, readings = run["number"], self.last_readings
+            self.temperature_run = {"number": number, "status": "counted", "readings": readings}
 
     def use_drain(self, drain: "Drain", run: "OpenRun", filled_at: int) -> None:
         """Give a counted run the last drain, as liquid enters. That drain serves no other run."""

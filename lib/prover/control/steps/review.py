@@ -135,12 +135,9 @@ def like_conditions(
     number = run["number"]
     earlier = [each for each in group if each["status"] == "counted" and each["number"] < number]
     gap, pressure, first_drain = queries.conditions(earlier[0]) if earlier else (None, None, None)
-    if session.first_sound:
-        first, readings = session.first_sound
-        if first < (earlier[0]["number"] if earlier else number):
-            gap = queries.conditions({"number": first, "status": "counted", "readings": readings})[
-                0
-            ]
+    first = session.temperature_run
+    if first and first["number"] < (earlier[0]["number"] if earlier else number):
+        gap, _, _ = queries.conditions(first)
     return [(gap, pressure, first_drain)]
 
 
