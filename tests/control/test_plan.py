@@ -246,7 +246,10 @@ def test_each_stop_of_a_route_is_filed_under_its_own_customer():
 
 
 def test_a_meter_that_is_far_out_gets_a_second_draft_and_then_its_factor():
-    bench = Bench(job={"limits": HB44}, plant=with_error(1.6), stride=100).work_to_verdict()
+    bench = Bench(job={"limits": HB44}, plant=with_error(1.6), stride=100)
+    bench.work_to("ready", run=2).wait(500)
+    assert bench.shows("Far out: check again")
+    bench.work_to_verdict()
     verdict, _, _, factor = bench.painted()[2].split()
     assert (verdict, len(counted(bench))) == ("FAIL", 2)
     assert float(factor) == pytest.approx(1 / 1.016, abs=2e-4)

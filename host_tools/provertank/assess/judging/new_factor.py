@@ -223,8 +223,13 @@ def _needs_repair(advised: Advice, in_use: _Factor | None, has_passed: bool) -> 
     opening = "The meter needs repair: no one factor passes every flow rate as left."
     if has_passed:
         opening = "Leave the factor as it is: no one factor would pass every flow rate as left."
-    takes = "takes" if in_use else "is corrected by"
-    return f"{opening} A register with a factor for each rate {takes} {', '.join(listed)}."
+    factors = ", ".join(listed)
+    if not in_use:
+        return f"{opening} A register with a factor for each rate is corrected by {factors}."
+    return (
+        f"{opening} A register with a factor for each rate takes {factors}, if each of them is"
+        f" now {in_use.value}."
+    )
 
 
 def _say_to_repair_not_adjust(judged: Verdict) -> None:

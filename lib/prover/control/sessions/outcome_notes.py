@@ -61,7 +61,9 @@ def word_next(session: "Proving", judged: "Verdict", draft: "NextDraft") -> None
     why = _WHY_ANOTHER[draft["why"]]
     if "rate-not-reached" in judged["reasons"]:  # before more fills are spent at that flow
         why = words("rate-not-reached")[0]
-    session.stand(None, line, _over_line(over) or why, [])
+    if over and draft["why"] != "far-out":
+        why = _over_line(over)
+    session.stand(None, line, why, [])
     session.note_failure(judged["verdict"] == "fail")
     bars = [name for name in judged["reasons"] if name in _BARS_A_PASS]
     if bars and not session.number:

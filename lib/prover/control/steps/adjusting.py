@@ -112,7 +112,7 @@ def _set_each_rate(
 ) -> "Generator[None, None, bool]":
     """Show the factor for each flow rate, and return whether the register has taken them all."""
     lines = ["No one factor passes", "Meter needs repair"]
-    lines += ["Or key in each rate", "that has " + body["factor_in_use"][:11]]
+    lines += ["Or set each rate, if", "it holds " + body["factor_in_use"][:11]]
     for each in advice["per_rate"]:
         lines += ["At %s" % each["flow_rate"], _to_key_in(body, each["meter_factor"])]
     if (yield from turn(panel, lines, "#=set A=next B=back", "#B", by_itself=False)) == "B":
