@@ -41,6 +41,8 @@ def screens():
     bench = _example("trailer-1000l", "diesel")
     yield "choosing", _capture(bench, "1Prove", "Meter 1/2", "Next: wet-down")
     yield "reading", _capture(bench, "Neck scale", "#=save", "2=drain")
+    bench.press("5")
+    yield "fixing", _capture(bench, "Fix which run", "Correct a reading", "Reason", keys="##D")
     bench.plan = {"adjust": 1, "factor": "1.04235"}
     yield "adjusting", _capture(bench, "mean MF", "Factor in use", "Key in")
     bench.work("Filling")
@@ -52,6 +54,8 @@ def screens():
     yield "going on", _capture(bench, "#=go on", "1Use it")
     bench = _example("hand-100gal", "truck-us")
     yield "by hand", _capture(bench, "Close drain at", "A=new start", "Fill to the")
+    bench = _example("trailer-1000l", "calibration", provings=0, calibrations=1)
+    yield "calibrating", _capture(bench, "# as you open it", "Close the measure", "1 counted")
 
 
 def steps():
