@@ -63,3 +63,13 @@ def test_a_firm_loads_its_meters_keeps_them_and_prints_their_paper(firm, tmp_pat
     assert "Verified" in printed
     assert "Meter Bay 2, North Fuels, Diesel" in printed
     assert list(tmp_path.glob("ticket-North-Fuels-M-9-2026-03-31-t*.pdf"))
+
+
+def test_the_spreadsheet_of_runs_passes_in_the_template(firm, tmp_path):
+    follow("input-files.md", firm, tmp_path)
+    sheet = tmp_path / "sheet.toml"
+    firm("calc", "--template", "meter-proving", "--out", str(sheet))
+    without_runs = sheet.read_text(encoding="utf-8").partition("\n[[run]]")[0]
+    sheet.write_text('runs = "runs.csv"\n' + without_runs, encoding="utf-8")
+    done = firm("calc", str(sheet))
+    assert done.returncode == 0 and "PASS" in done.stdout, done.stdout + done.stderr

@@ -90,7 +90,7 @@ def test_the_listed_spellings_are_read_as_the_manual_says():
 
 def test_the_manuals_spreadsheet_gives_the_result_of_typed_runs(tmp_path):
     (tmp_path / "runs.csv").write_text(RUNS_CSV, "utf-16")
-    tank = example_tank("trailer-1000l")["tank"]
+    tank = example_tank("trailer-1000l")["tank"] | {"volume": "500.08 L"}
     sheet = {
         "kind": "meter-proving",
         "method": "iso-8222",
@@ -101,10 +101,10 @@ def test_the_manuals_spreadsheet_gives_the_result_of_typed_runs(tmp_path):
         "liquid": example_job("diesel")["product"][0],
     }
     first_run = {
-        "scale_reading": "1.4 L",
+        "scale_reading": "0.4 L",
         "tank_temperatures": ["22.41 degC", "22.35 degC"],
         "meter_start": "184220.0 L",
-        "meter_end": "185220.3 L",
+        "meter_end": "184720.6 L",
         "meter_temperature": "22.05 degC",
         "meter_pressure": "310 kPa",
     }

@@ -104,7 +104,7 @@ def _panel(
             "PCF8574 of the seal",
             ["Seal switch: P6 to GND", "Remote key: P7 to GND"],
         ),
-        "display": ("Shifter and backpack", ["20×4 display. Both take", five_volts]),
+        "display": ("Level shifter, low side", ["High side and 20×4 display:", five_volts]),
         "pressure": ("ADS1115", ["AIN0: pressure loop", "AIN1 to AIN3: temperatures"]),
     }
     fitted = [name for name in modules if name in board.addresses]

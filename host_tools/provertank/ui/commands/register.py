@@ -120,7 +120,7 @@ def job(
         tree, to_check = office.job_for(catalogue, meters)
     for sentence in [*to_check, *jobs.write(tree, out)]:
         terminal.say(sentence)
-    terminal.print_line(f"Wrote {out}. Meters: {len(meters)}. Send it with: prover job {out}")
+    terminal.print_line(f"Wrote {out}. Meters: {len(meters)}. Send it with: prover job push {out}")
 
 
 for _change in meter_changes.COMMANDS:
