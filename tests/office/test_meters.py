@@ -499,3 +499,13 @@ def test_the_due_list_asks_about_one_serial_at_two_sites(trailer, do, tmp_path):
         trailer.visit(day, {"id": "M-1", "serial": "77"}, site=site)
     trailer.pull(tmp_path)
     assert "is it now M-1, North Fuels, Pier?" in do("due", "--json")
+
+
+def test_a_due_date_that_the_last_proving_has_met_is_refused(trailer, run, do, shown, tmp_path):
+    trailer.visit("2026-03-10")
+    trailer.pull(tmp_path)
+    status, said = run("register", "edit", "M-1", "--set", "due=2026-03-10", "--set", "make=X")
+    assert status == 2 and "was proved on 2026-03-10" in said
+    assert shown("due", "make") == [("2027-03-10", "")]
+    do("register", "edit", "M-1", "--set", "due=2026-03-11")
+    assert shown("due") == [("2026-03-11",)]

@@ -18,6 +18,7 @@ from provertank.office.equipment import Certified
 from provertank.office.identity import OF_SITE, TEXTS, Identity, Names
 from provertank.office.meter_list import RegisteredMeter, described
 from provertank.office.roll import is_same_instrument
+from provertank.office.standing import standing
 
 LONGEST_INTERVAL = 120  # months
 _CLOCK_SLACK = 86_400  # s, by which a controller's or another laptop's clock may be ahead
@@ -181,8 +182,19 @@ def edit(
     values = _checked(values)
     with _drafting(catalogue, signature) as draft:
         for meter in [draft.current(each) for each in meters]:
+            _check_due(catalogue, meter, values.get("due"))
             draft.state(meter, values)
     return len(draft.notes)
+
+
+def _check_due(catalogue: Catalogue, meter: Identity, day: str | None) -> None:
+    """Refuse a new due date that the meter's last proving has already met."""
+    if day and day != meter.particulars().get("due"):
+        renewal = standing(meter, meter.provings, catalogue.summary).renewal
+        if renewal and day <= renewal.day:
+            raise UserError(
+                f"meter {meter.names} was proved on {renewal.day}; give a due date after that day."
+            )
 
 
 def rename(
