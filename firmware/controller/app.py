@@ -13,7 +13,9 @@ if TYPE_CHECKING:
 def start(hardware: "Hardware") -> Controller:
     controller = Controller(hardware)
     commands = Commands(controller)
-    link = LinkServer(hardware.port, controller.journal, commands.table, controller.is_quiet)
+    link = LinkServer(
+        hardware.port, controller.journal, commands.table, controller.is_quiet, hardware.scan_keys
+    )
     controller.start(link.poll, commands.poll)
     return controller
 

@@ -31,11 +31,14 @@ class LinkServer:
         journal: "Journal",
         commands: "dict[str, Command]",
         may_write_flash: "Callable[[], bool]",
+        scan_keys: "Callable[[], None]" = lambda: None,
     ) -> None:
         self._port = port
         self._journal = journal
         self._commands = commands
         self._may_write_flash = may_write_flash
+        # A whole answer, with a collection in it, takes longer than a key's quick tap.
+        self._scan_keys = scan_keys
         self._receiver = frames.Receiver(frames.REQUEST)
         self._unsent = b""
         self._blocked_polls = 0
@@ -62,10 +65,12 @@ class LinkServer:
             if frame:
                 self._last_frame = frame
                 kind, payload = self._answer(frame[0], frame[2])
+                self._scan_keys()
             if self._complete:  # run from here, which leaves a command more of the stack
                 self._run()
                 if self._slow_command:
                     return
+                self._scan_keys()
                 frame = self._last_frame
                 kind, payload = self._answer(frame[0], frame[2])
             if frame:
@@ -182,6 +187,7 @@ class LinkServer:
             reply = {"error": str(error)}
         except (ValueError, LookupError, TypeError, AttributeError, RuntimeError) as error:
             reply = {"error": "the request is malformed (%s)" % type(error).__name__}
+        self._scan_keys()
         self._reply = codec.json_pieces(reply)
         if sum(map(len, self._reply)) > frames.MAX_MESSAGE:
             self._reply = [b'{"error":"the reply is too long"}']

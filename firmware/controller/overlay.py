@@ -118,6 +118,7 @@ class Overlay:
             return self._demanded[name]
         if name in sys.modules and name not in ON_DEMAND:
             return sys.modules[name]
+        self._before_import()  # forgetting is slow too, since it collects
         self.forget_unused()
         for each in self._orders.get(name, ()):
             if each not in sys.modules:

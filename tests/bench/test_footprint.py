@@ -13,7 +13,7 @@ from provertank.device.boards import load_order
 from tests.bench import footprint
 from tests.control.bench import REGISTER, Bench, quick_job, quick_tank
 
-MOST_CODE = 101_500  # bytes of .mpy at once
+MOST_CODE = 102_000  # bytes of .mpy at once
 MOST_STACK = 3250  # of the calls and imports from the main loop to an import
 MOST_CALLS = 18  # from the main loop to the parsing of a number, at about 290 bytes of stack each
 MOST_NAMES = 2550  # not far beyond, a Pico doubles its table of them: 15 kB in one block

@@ -10,6 +10,7 @@ _ROWS_LOW, _COLUMNS_LOW = 0xF0, 0x0F
 _COUNTDOWN = re.compile(r"\d+:\d\d$")
 _RESULT = re.compile(r"Unusual [a-z]|R\d+ .*\d|(MF|V) \d")
 _SAVE_PROMPTS = ("#=save", "#=keep")
+_NOT_AT_WORK = ("Idle", "No tank", "Maintenance")  # when the laptop may keep the controller busy
 
 
 class TappedKeypad(Keypad):
@@ -22,6 +23,7 @@ class TappedKeypad(Keypad):
     def __init__(self, clock):
         super().__init__(clock)
         self.on_tap = self.on_miss = lambda key: None
+        self.on_read = lambda: None
         self._is_busy = False
         self._reads = set()  # the patterns written to the expander, under which the key was read
         self._open_reads = 2
@@ -35,6 +37,7 @@ class TappedKeypad(Keypad):
         """The simulator's finger moves when the keypad is read. This one keeps its own time."""
 
     def levels(self):
+        self.on_read()
         if self.joined:
             self._reads.add(self.latch)
         else:
@@ -69,6 +72,8 @@ class Stopwatch:
     def __init__(self, board, keypad):
         self._board = board
         keypad.on_tap, keypad.on_miss = self._note_tap, self._note_miss
+        keypad.on_read = self._note_read
+        self._read_us = None  # of the keypad's last reading, if a key was then asked for
         self._was_asked = self._has_result = False
         self._tapped = self._saving = None  # when, and what the display showed
 
@@ -91,6 +96,15 @@ class Stopwatch:
         if asks:
             self._board.tally.add_event("asks_again", ms)
             self._saving = None
+
+    def _note_read(self):
+        """Note how long the keypad went unread, since few taps happen to fall into a long gap."""
+        now_us, shown = self._board.now_us, self._shown()
+        is_at_work = not shown[0].startswith(_NOT_AT_WORK)
+        asks = is_at_work and shown[3] not in ("", "Wait") and not self._board.eye.is_garbled
+        if asks and self._read_us:
+            self._board.tally.add_event("unread", (now_us - self._read_us) // 1000)
+        self._read_us = now_us if asks else None
 
     def _note_tap(self, key):
         now_us, shown = self._board.now_us, self._shown()

@@ -83,6 +83,8 @@ class Tally:
             self._note(max, "loop_silence_ms", values[0] // 1000)
         elif name == "answer":
             self._note(max, "key_to_screen_ms", values[0])
+        elif name == "unread":
+            self._note(max, "keypad_unread_ms", values[0])
         elif name == "asks_again" and self.activity != CORRECTING:
             self._note(max, "next_prompt_ms", values[0])
         elif name == "saved":
