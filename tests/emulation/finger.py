@@ -10,7 +10,7 @@ _ROWS_LOW, _COLUMNS_LOW = 0xF0, 0x0F
 _COUNTDOWN = re.compile(r"\d+:\d\d$")
 _RESULT = re.compile(r"Unusual [a-z]|R\d+ .*\d|(MF|V) \d")
 _SAVE_PROMPTS = ("#=save", "#=keep")
-_NOT_AT_WORK = ("Idle", "No tank", "Maintenance")  # when the laptop may keep the controller busy
+_AT_REST = ("Idle", "No tank", "Maintenance")  # when the laptop may keep the controller busy
 
 
 class TappedKeypad(Keypad):
@@ -23,7 +23,7 @@ class TappedKeypad(Keypad):
     def __init__(self, clock):
         super().__init__(clock)
         self.on_tap = self.on_miss = lambda key: None
-        self.on_read = lambda: None
+        self.on_read = lambda is_down: None
         self._is_busy = False
         self._reads = set()  # the patterns written to the expander, under which the key was read
         self._open_reads = 2
@@ -37,7 +37,7 @@ class TappedKeypad(Keypad):
         """The simulator's finger moves when the keypad is read. This one keeps its own time."""
 
     def levels(self):
-        self.on_read()
+        self.on_read(bool(self.joined))
         if self.joined:
             self._reads.add(self.latch)
         else:
@@ -97,14 +97,17 @@ class Stopwatch:
             self._board.tally.add_event("asks_again", ms)
             self._saving = None
 
-    def _note_read(self):
-        """Note how long the keypad went unread, since few taps happen to fall into a long gap."""
+    def _note_read(self, is_down):
+        """Note how long the keypad went unread, since few taps happen to fall into a long gap.
+
+        No tap can fall into the gap that begins while the finger is still on a key.
+        """
         now_us, shown = self._board.now_us, self._shown()
-        is_at_work = not shown[0].startswith(_NOT_AT_WORK)
-        asks = is_at_work and shown[3] not in ("", "Wait") and not self._board.eye.is_garbled
+        is_legible = not self._board.eye.is_garbled and self._board.tally.activity != "pushes"
+        asks = is_legible and not shown[0].startswith(_AT_REST) and shown[3] not in ("", "Wait")
         if asks and self._read_us:
             self._board.tally.add_event("unread", (now_us - self._read_us) // 1000)
-        self._read_us = now_us if asks else None
+        self._read_us = now_us if asks and not is_down else None
 
     def _note_tap(self, key):
         now_us, shown = self._board.now_us, self._shown()
