@@ -36,6 +36,16 @@ def test_a_pressure_in_the_provings_alone_does_not_cancel(pressure, decides):
     assert said and ("entry-omitted" in result["reasons"]) == decides
 
 
+@pytest.mark.parametrize(("pressure", "warns"), [("200 kPa", 1), ("-20 kPa", 1), ("0 kPa", 0)])
+def test_a_pressure_or_a_suction_that_cannot_be_corrected_for_is_named(pressure, warns):
+    sheet = template("reference-meter")
+    sheet["liquid"] = {"kind": "linear", "cubical_expansion": "0.0002 /degC"}
+    sheet["liquid"]["base_temperature"] = "15 degC"
+    for run in sheet["before"] + sheet["run"] + sheet["after"]:
+        run["meter_pressure"] = pressure
+    assert len(warned(sheet, "pressure-ignored")[1]) == warns
+
+
 @pytest.mark.parametrize("table", ["tank", "reference_tank"])
 def test_either_tank_s_coefficient_is_queried(table):
     sheet = template("reference-meter")

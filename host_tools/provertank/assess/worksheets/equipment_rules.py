@@ -14,6 +14,8 @@ from provertank.assess.judging import accuracy, expansion
 from provertank.assess.worksheets import acceptance
 from provertank.assess.worksheets.shapes import CalibrationSheet
 
+_WITHOUT_COMPRESSIBILITY = ("linear", "table")
+
 
 def rules(entries: CalibrationSheet) -> Iterator[Rule]:
     """Yield the rules on the equipment of any kind of calibration."""
@@ -90,6 +92,7 @@ def _pressures(entries: CalibrationSheet, setup: Setup) -> Iterator[Rule]:
         decides = effect > acceptance.uncertainty_allowed(entries)
         rule = finding("entry-omitted" if decides else "pressure-missing", False, message)
         yield acceptance.sized(entries, rule, effect)
-    if effects.of_ignored_pressure(setup, runs):
+    liquid = setup["liquid"]
+    if any(read) and liquid["kind"] in _WITHOUT_COMPRESSIBILITY and "compressibility" not in liquid:
         message = "The liquid has no compressibility, so the pressure is not corrected for."
         yield acceptance.sized(entries, finding("pressure-ignored", False, message), effect)
