@@ -297,6 +297,10 @@ class Notebook:
             if len(versions) > 1 or versions[0]["sheet"] not in corrections
         }
 
+    def accepted_in(self, identity: str) -> list[Acceptance]:
+        """Return the acceptances of findings in one journal, or in one series of typed provings."""
+        return [note for note in self.acceptances if note["identity"] == identity]
+
     def typed_reference(self, given: str) -> str | None:
         """Return the reference of the typed proving that has, or once had, this number."""
         if given in self.ever_typed:

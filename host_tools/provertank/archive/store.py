@@ -238,7 +238,7 @@ class Archive:
         self, journal: JournalRow, seq: int, line: bytes, members: list[tuple[int, bytes]]
     ) -> Proving:
         notebook = self.notebook()
-        accepted = [note for note in notebook.acceptances if note["identity"] == journal.identity]
+        accepted = notebook.accepted_in(journal.identity)
         last, _ = members[-1] if members else (seq, line)
         end = self.end_of(journal, last) if accepted else 0
         notes: Notes = {

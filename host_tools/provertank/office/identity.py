@@ -14,7 +14,6 @@ DESCRIBED: Final = ("serial", "make", "model", "product", "seal")
 TEXTS: Final = ("serial", "make", "model", "product", "seal", "address", "phone")
 OF_SITE: Final = ("address", "phone")  # A proving gives these only where the list does not.
 _UID_DIGITS = 12
-_CONTROLLERS_PLACE = -1  # A controller's provings come first in their second.
 
 
 class Names(NamedTuple):
@@ -48,13 +47,13 @@ class Event(NamedTuple):
 
 
 def when_of(entry: Entry) -> When:
-    """Return a proving's place among the facts."""
-    return entry.order, entry.place if entry.is_typed else _CONTROLLERS_PLACE
+    """Return a proving's place among the facts. A controller's come first in their second."""
+    return entry.order, entry.place if entry.is_typed else -1
 
 
 def named_at(entry: Entry) -> When:
     """Return when a proving's meter was named. A typed one has the names of the day of typing."""
-    return (entry.typed_at, entry.place) if entry.is_typed else (entry.order, _CONTROLLERS_PLACE)
+    return (entry.typed_at, entry.place) if entry.is_typed else when_of(entry)
 
 
 def uid_of(key: MeterKey, number: int) -> str:

@@ -50,6 +50,7 @@ def scan(archive: Archive, general: list[Finding], index: Index, state: int) -> 
 
 
 def _last(kept: Memo[list[Entry]], key: str) -> tuple[int | None, list[Entry]]:
+    """Return the stamp and the entries that were last kept under this key, if there are any."""
     stamp, rows = kept.last(key)
     return stamp, list(map(Entry._make, rows or ()))
 

@@ -1,6 +1,6 @@
 """Gives the numbers by which the index can tell that a part of the archive has changed.
 
-A stamp covers more than can bear on its part, never less.
+Each such number is a stamp. It may change without need, but never stays when its part changes.
 """
 
 import marshal
@@ -13,7 +13,7 @@ from zlib import crc32
 
 from provertank.archive import Archive, Finding, dating, heads
 from provertank.archive.database import FILE_NAME, LINE, JournalRow
-from provertank.archive.notes import Acceptance, Amendment
+from provertank.archive.notes import Amendment
 from provertank.output import clock
 
 _MARSHAL_VERSION = 2  # the last whose bytes depend on the values alone
@@ -40,12 +40,15 @@ def of_archive(archive: Archive) -> int:
 
 
 def of_journal(archive: Archive, journal: JournalRow, general: list[Finding]) -> int:
-    """Return a stamp that changes with any of `of_openings`, and is much quicker to work out."""
+    """Return a stamp that changes whenever that of any proving in the journal does.
+
+    It is much quicker to work out than theirs.
+    """
     stamp = _checksum(
         journal,
         dating.grounds(archive.database, journal),
         _findings(journal, general),
-        _acceptances(archive, journal),
+        archive.notebook().accepted_in(journal.identity),
         _amendments(archive, journal),
     )
     records = _records(archive, journal)
@@ -60,7 +63,8 @@ def of_openings(
     """Yield the number and the stamp of each opening that has a run."""
     timeline = archive.timeline(journal)
     digests, with_runs = _digests(archive, journal)
-    findings, accepted = _findings(journal, general), _acceptances(archive, journal)
+    findings = _findings(journal, general)
+    accepted = archive.notebook().accepted_in(journal.identity)
     amended = _amendments(archive, journal)
     starts, own = list(timeline), _checksum(journal.identity, journal.controller)
     for seq, end in zip(starts, [*starts[1:], 2**63], strict=False):
@@ -80,7 +84,7 @@ def of_typed(archive: Archive, general: list[Finding]) -> Iterator[tuple[str, in
     for reference, versions in notebook.typed.items():
         first = versions[0]
         findings = [finding for finding in general if finding.touches_typed(first)]
-        accepted = [note for note in notebook.acceptances if note["identity"] == first["identity"]]
+        accepted = notebook.accepted_in(first["identity"])
         amendments = notebook.amendments.get(first["opening"])
         yield reference, _checksum(versions, amendments, findings, accepted)
 
@@ -91,10 +95,6 @@ def _checksum(*values: object) -> int:
 
 def _findings(journal: JournalRow, general: list[Finding]) -> list[Finding]:
     return [finding for finding in general if finding.journal[:6] == journal.name[:6]]
-
-
-def _acceptances(archive: Archive, journal: JournalRow) -> list[Acceptance]:
-    return [note for note in archive.notebook().acceptances if note["identity"] == journal.identity]
 
 
 def _amendments(archive: Archive, journal: JournalRow) -> dict[int, list[Amendment]]:
