@@ -110,6 +110,7 @@ def test_twelve_drafts_with_long_names_stay_legible_on_one_page(ticket, tmp_path
     [
         (lambda: proved(1001.4), ["0.00 % reads true", "Changed Nothing"]),
         (lambda: proved(1006), ["FAIL", "New factor, not set 1.03757", "Next due Now"]),
+        (tickets.needing_repair, ["if it now holds 1.04235 for each"]),
         (tickets.needing_repair, ["None: needs repair", "takes 1.03757 at 900 L/min, 1.04693"]),
         (
             lambda: Visit().add([*three_runs(1002), wet_down() | {"adjustments": 1}], **VISIT),

@@ -227,8 +227,8 @@ def _needs_repair(advised: Advice, in_use: _Factor | None, has_passed: bool) -> 
     if not in_use:
         return f"{opening} A register with a factor for each rate is corrected by {factors}."
     return (
-        f"{opening} A register with a factor for each rate takes {factors}, if each of them is"
-        f" now {in_use.value}."
+        f"{opening} A register with a factor for each rate takes {factors}, if it now holds"
+        f" {in_use.value} for each."
     )
 
 
